@@ -1,0 +1,1 @@
+"""Least-cost project scheduling on partly booked calendars."""

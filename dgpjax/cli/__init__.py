@@ -1,0 +1,1 @@
+"""One command a file: argument parsing and printing only."""

@@ -1,0 +1,1 @@
+"""Problems, schedules, costs and the feasibility check. No JAX, no files."""

@@ -1,0 +1,1 @@
+"""Batching, devices, the host loop, checkpoints and results."""
