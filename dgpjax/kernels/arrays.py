@@ -1,0 +1,150 @@
+"""A problem as padded arrays."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import jax
+import numpy as np
+
+from dgpjax.model.problem import CANNOT, Problem
+
+Array = Any
+"""A JAX array, or the NumPy array that is about to become one."""
+
+_INT32_MAX = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Shape:
+    """All that compiled code knows of a problem: problems of one shape share it."""
+
+    tasks: int
+    resources: int
+    gaps: int
+    links: int
+    long_times: bool
+    large_money: bool
+    lagged: bool
+    pausable: bool
+    wide: bool
+    """Whole-array operations and fixed trip counts, for GPUs and `vmap`, in place of loops that skip idle rows."""
+    fan_in: int
+    """The most links into one task; only the wide layout needs to know."""
+
+    @property
+    def time(self) -> type[np.signedinteger]:
+        return np.int32 if self.long_times else np.int16
+
+    @property
+    def money(self) -> type[np.signedinteger]:
+        return np.int64 if self.large_money else np.int32
+
+    @property
+    def never(self) -> np.signedinteger:
+        return self.time(np.iinfo(self.time).max)
+
+    @property
+    def unaffordable(self) -> np.signedinteger:
+        return self.money(np.iinfo(self.money).max)
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True)
+class ProblemArrays:
+    """Money is in multiples of `Problem.money.unit`. Padding tasks are milestones, and padding resources do nothing."""
+
+    shape: Shape = field(metadata={"static": True})
+    task_count: Array
+    resource_count: Array
+    deadline: Array
+    overhead: Array
+    rate: Array  # [resource]
+    hire_cost: Array  # [resource]
+    duration: Array  # [task, resource], or CANNOT
+    capable: Array  # [task, resource]: the resources that can do the task, first
+    capable_count: Array  # [task]
+    release: Array  # [task]
+    pausable: Array  # [task]
+    first_link: Array  # [task + 1]: a task's links run up to the next task's first
+    link_task: Array  # [link]
+    link_from_start: Array  # [link]
+    link_lag: Array  # [link]
+    gap_count: Array  # [resource]
+    gap_start: Array  # [resource, row]: the free time between bookings, in order; the last gap never ends
+    gap_end: Array  # [resource, row]
+
+
+def _power_of_two(size: int, least: int) -> int:
+    return max(least, 1 << (size - 1).bit_length())
+
+
+def _padded_tasks(count: int) -> int:
+    """Tree operators pay for padding, so large sizes step by halves."""
+    size = _power_of_two(count, 32)
+    return size * 3 // 4 if size > 128 and count <= size * 3 // 4 else size
+
+
+def shape_of(problem: Problem, wide: bool = False) -> Shape:
+    tasks = _padded_tasks(len(problem.tasks))
+    resources = _power_of_two(len(problem.resources), 4)
+    links = [link for before in problem.predecessors for link in before]
+    return Shape(
+        tasks=tasks,
+        resources=resources,
+        gaps=_power_of_two(max(map(len, problem.bookings)) + 1, 32),
+        links=_power_of_two(len(links), 4 * tasks if wide else 64 * tasks),
+        long_times=problem.horizon >= np.iinfo(np.int16).max,
+        large_money=4 * max(problem.cost_ceiling, problem.horizon) > _INT32_MAX,
+        lagged=any(link.lag or link.from_start for link in links),
+        pausable=any(task.pausable for task in problem.tasks),
+        wide=wide,
+        fan_in=_power_of_two(max(map(len, problem.predecessors)), 4) if wide else 0,
+    )
+
+
+def padded(values: Any, size: int, dtype: Any, fill: int = 0) -> np.ndarray:
+    """`values`, with the first axis filled up to `size`."""
+    given = np.asarray(values, dtype)
+    result = np.full((size, *given.shape[1:]), fill, dtype)
+    result[: len(given)] = given
+    return result
+
+
+def pack(problem: Problem, shape: Shape) -> ProblemArrays:
+    order = list(problem.order)
+    position = np.argsort(order).tolist()
+    links = [link for task in order for link in problem.predecessors[task]]
+    duration = np.zeros((shape.tasks, shape.resources), shape.time)
+    duration[:, len(problem.resources) :] = CANNOT
+    duration[: len(order), : len(problem.resources)] = problem.durations[order]
+
+    gaps = np.zeros((2, shape.resources, shape.gaps), shape.time)
+    gap_count = np.zeros(shape.resources, np.int32)
+    for resource, bookings in enumerate(problem.bookings):
+        edges = [0, *(edge for booking in bookings for edge in booking), shape.never]
+        free = np.reshape(edges[2:] if edges[1] == 0 else edges, (-1, 2))
+        gaps[:, resource, : len(free)] = free.T
+        gap_count[resource] = len(free)
+
+    link_counts = padded([len(problem.predecessors[task]) for task in order], shape.tasks, np.int32)
+    return ProblemArrays(
+        shape=shape,
+        task_count=np.int32(len(order)),
+        resource_count=np.int32(len(problem.resources)),
+        deadline=shape.never if problem.deadline is None else shape.time(min(problem.deadline, int(shape.never))),
+        overhead=shape.money(problem.money.overhead),
+        rate=padded(problem.money.rates, shape.resources, shape.money),
+        hire_cost=padded(problem.money.hire_costs, shape.resources, shape.money),
+        duration=duration,
+        capable=np.argsort(duration == CANNOT, axis=1, kind="stable").astype(np.int16),
+        capable_count=(duration != CANNOT).sum(axis=1, dtype=np.int32),
+        release=padded([problem.tasks[task].release for task in order], shape.tasks, shape.time),
+        pausable=padded([problem.tasks[task].pausable for task in order], shape.tasks, bool),
+        first_link=np.concatenate([[0], link_counts.cumsum()]).astype(np.int32),
+        link_task=padded([position[link.task] for link in links], shape.links, np.int16),
+        link_from_start=padded([link.from_start for link in links], shape.links, bool),
+        link_lag=padded([link.lag for link in links], shape.links, shape.time),
+        gap_count=gap_count,
+        gap_start=gaps[0],
+        gap_end=gaps[1],
+    )

@@ -1,0 +1,63 @@
+"""Calendars as lists of free gaps, so that their cost does not depend on task lengths or the time unit.
+
+Booking a task moves the start of its gap to the task's finish. Free time left before the task becomes a new gap in
+the next spare row. So the gaps between the problem's bookings keep their rows and their ends, and stay in order.
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+
+from dgpjax.kernels.arrays import Array, ProblemArrays, Shape
+
+
+class Calendars(NamedTuple):
+    """A row whose start is not before its end is empty."""
+
+    given_start: Array  # [resource, row, lane]; the ends are `ProblemArrays.gap_end`
+    split_start: Array  # [resource, row, lane], in no order
+    split_end: Array  # [resource, row, lane]
+    split_count: Array  # [resource, lane]
+    split_rows: Array  # [resource]: the most in any lane
+    worked: Array  # [resource, lane]
+
+
+class Request(NamedTuple):
+    """The task that each lane places next. `task` is a scalar where all lanes place the same one."""
+
+    task: Array
+    gene: Array
+    ready: Array
+    makespan: Array
+    shunned: Array | None  # [resource, lane]
+
+
+class Booking(NamedTuple):
+    resource: Array
+    start: Array
+    finish: Array
+
+
+def untouched(problem: ProblemArrays, lanes: int) -> Calendars:
+    shape = problem.shape
+    spare = jnp.zeros((shape.resources, shape.tasks, lanes), shape.time)
+    return Calendars(
+        given_start=jnp.broadcast_to(problem.gap_start[..., None], (shape.resources, shape.gaps, lanes)),
+        split_start=spare,
+        split_end=spare,
+        split_count=jnp.zeros((shape.resources, lanes), np.int16),
+        split_rows=jnp.zeros(shape.resources, np.int32),
+        worked=jnp.zeros((shape.resources, lanes), shape.time),
+    )
+
+
+def if_it_fits(shape: Shape, value: Array, gap_start: Array, gap_end: Array, ready: Array, length: Array) -> Array:
+    """`value` where `length` units from `ready` on fit in the gap, or else never."""
+    return jnp.where(jnp.maximum(gap_start, ready) <= gap_end - length, value, shape.never)
+
+
+def after_booking(shape: Shape, gap_start: Array, first_gap: Array, finish: Array) -> Array:
+    """A gap's start once a task has taken all free time from the gap that starts at `first_gap` to `finish`."""
+    taken = (gap_start >= first_gap) & (gap_start < finish) if shape.pausable else gap_start == first_gap
+    return jnp.where(taken, finish, gap_start)

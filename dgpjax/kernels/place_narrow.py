@@ -1,0 +1,156 @@
+"""Placing one task on a CPU: loops over just the resources and rows in use, each turn a few vectors long."""
+
+from collections.abc import Callable
+
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+
+from dgpjax.kernels.arrays import Array, ProblemArrays
+from dgpjax.kernels.calendars import Booking, Calendars, Request, after_booking, if_it_fits
+from dgpjax.kernels.indexing import count_up, loop, row, take, with_row
+from dgpjax.kernels.strategies import Offer, score
+
+
+def place(problem: ProblemArrays, calendars: Calendars, request: Request) -> tuple[Calendars, Booking]:
+    shape, ready = problem.shape, request.ready
+    span = (ready.min(), jnp.maximum(ready, request.makespan).max()) if shape.gaps > 32 else None
+    per_resource = jnp.zeros_like(calendars.worked)
+
+    def consider(resource: Array, found: tuple) -> tuple:
+        lengths, first_gaps, finishes, windows, best, winner = found
+        lengths = with_row(lengths, _length(problem, request, resource), resource)
+        length = row(lengths, resource)
+        window = _window(problem, resource, length, span)
+        first_gap, finish = _first_fit(problem, calendars, request, resource, length, window)
+        start = jnp.where(length > 0, jnp.maximum(first_gap, ready), ready)
+        shunned = None if request.shunned is None else row(request.shunned, resource)
+        offer = Offer(resource, length, start, finish)
+        value = score(problem, request.gene, offer, request.makespan, row(calendars.worked, resource), shunned)
+        least = jnp.minimum(best, value)
+        # Comparing the two minima, not the score, keeps XLA from computing the score twice.
+        winner = jnp.where(least < best, resource.astype(np.int16), winner)
+        first_gaps, finishes = with_row(first_gaps, first_gap, resource), with_row(finishes, finish, resource)
+        return lengths, first_gaps, finishes, with_row(windows, window, resource), least, winner
+
+    nothing = (
+        *(per_resource,) * 3,
+        jnp.zeros((shape.resources, 3), np.int32),
+        jnp.full(ready.shape, shape.unaffordable),
+        jnp.zeros(ready.shape, np.int16),
+    )
+    lengths, first_gaps, finishes, windows, _, winner = loop(0, problem.resource_count, consider, nothing)
+
+    def book(resource: Array, state: tuple) -> tuple:
+        calendars, start, finish = state
+        length = row(lengths, resource)
+        chosen = (winner == resource.astype(np.int16)) & (length > 0)
+        first_gap = jnp.where(chosen, row(first_gaps, resource), shape.never)
+        start = jnp.where(chosen, jnp.maximum(first_gap, ready), start)
+        finish = jnp.where(chosen, row(finishes, resource), finish)
+        worked = with_row(calendars.worked, row(calendars.worked, resource) + jnp.where(chosen, length, 0), resource)
+        calendars = _book(problem, calendars, resource, row(windows, resource), first_gap, ready, finish)
+        return calendars._replace(worked=worked), start, finish
+
+    calendars, start, finish = loop(0, problem.resource_count, book, (calendars, ready, ready))
+    return calendars, Booking(winner, start, finish)
+
+
+def _length(problem: ProblemArrays, request: Request, resource: Array) -> Array:
+    length = take(problem.duration, request.task.astype(np.int32) * problem.shape.resources + resource)
+    return jnp.broadcast_to(length, request.ready.shape)
+
+
+def _window(problem: ProblemArrays, resource: Array, length: Array, span: tuple[Array, Array] | None) -> Array:
+    """The first and the end of the given rows worth a look, and whether any row is."""
+    longest = length.max()
+    first, end = np.int32(0), row(problem.gap_count, resource)
+    if span is not None:
+        # Nothing is placed past the frontier yet, so every lane fits in the first long enough gap there.
+        earliest, frontier = span
+        starts, ends = row(problem.gap_start, resource), row(problem.gap_end, resource)
+        rows = count_up(problem.shape.gaps)
+        room = jnp.maximum(ends - jnp.maximum(starts, frontier), 0)
+        end = jnp.where(room >= longest, rows + 1, end).min()
+        first = jnp.where(ends > earliest, rows, end).min()
+    wanted = (longest > 0).astype(np.int32)
+    return jnp.stack([first, end * wanted, wanted])
+
+
+def _least_over_gaps(
+    problem: ProblemArrays, calendars: Calendars, resource: Array, window: Array, term: Callable[[Array, Array], Array]
+) -> Array:
+    def given(gap: Array, least: Array) -> Array:
+        return jnp.minimum(least, term(row(calendars.given_start, resource, gap), row(problem.gap_end, resource, gap)))
+
+    def split(gap: Array, least: Array) -> Array:
+        edges = row(calendars.split_start, resource, gap), row(calendars.split_end, resource, gap)
+        return jnp.minimum(least, term(*edges))
+
+    least = loop(window[0], window[1], given, jnp.full(calendars.worked.shape[1:], problem.shape.never))
+    return loop(0, row(calendars.split_rows, resource) * window[2], split, least)
+
+
+def _first_fit(
+    problem: ProblemArrays, calendars: Calendars, request: Request, resource: Array, length: Array, window: Array
+) -> tuple[Array, Array]:
+    """The start of the first gap in which the task can begin, and the task's finish."""
+    shape, ready = problem.shape, request.ready
+
+    def first_gap(after: Array, needed: Array, edge: int) -> Array:
+        return _least_over_gaps(
+            problem, calendars, resource, window, lambda *gap: if_it_fits(shape, gap[edge], *gap, after, needed)
+        )
+
+    if not shape.pausable:
+        gap_start = first_gap(ready, length, 0)
+        return gap_start, jnp.where(length > 0, jnp.maximum(gap_start, ready) + length, ready)
+
+    one = shape.time(1)
+    needed = jnp.where(take(problem.pausable, request.task), one, length)
+    gap_start = first_gap(ready, needed, 0)
+
+    def work_one_gap(state: tuple[Array, Array]) -> tuple[Array, Array]:
+        now, left = state
+        start = jnp.maximum(first_gap(now, one, 0), now)
+        stretch = jnp.minimum(left, first_gap(now, one, 1) - start)
+        return jnp.where(left > 0, start + stretch, now), jnp.where(left > 0, left - stretch, left)
+
+    begun = jnp.where(length > 0, jnp.maximum(gap_start, ready) + needed, ready), length - needed
+    return gap_start, lax.while_loop(lambda state: state[1].max() > 0, work_one_gap, begun)[0]
+
+
+def _book(
+    problem: ProblemArrays,
+    calendars: Calendars,
+    resource: Array,
+    window: Array,
+    first_gap: Array,
+    ready: Array,
+    finish: Array,
+) -> Calendars:
+    """`first_gap` is never in the lanes that chose another resource."""
+    shape = problem.shape
+    count = row(calendars.split_count, resource)
+    splits = first_gap < ready
+    new_row = jnp.where(splits, count, np.int16(-1))
+    rows = jnp.maximum(row(calendars.split_rows, resource), new_row.max().astype(np.int32) + 1)
+
+    def given(gap: Array, starts: Array) -> Array:
+        return with_row(starts, after_booking(shape, row(starts, resource, gap), first_gap, finish), resource, gap)
+
+    def split(gap: Array, edges: tuple[Array, Array]) -> tuple[Array, Array]:
+        starts, ends = edges
+        is_new = new_row == gap.astype(np.int16)
+        start = jnp.where(is_new, first_gap, after_booking(shape, row(starts, resource, gap), first_gap, finish))
+        end = jnp.where(is_new, ready, row(ends, resource, gap))
+        return with_row(starts, start, resource, gap), with_row(ends, end, resource, gap)
+
+    split_start, split_end = loop(0, rows * window[2], split, (calendars.split_start, calendars.split_end))
+    return calendars._replace(
+        given_start=loop(window[0], window[1], given, calendars.given_start),
+        split_start=split_start,
+        split_end=split_end,
+        split_count=with_row(calendars.split_count, count + splits.astype(np.int16), resource),
+        split_rows=with_row(calendars.split_rows, rows, resource),
+    )
