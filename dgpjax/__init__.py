@@ -1,1 +1,49 @@
-"""Least-cost project scheduling on partly booked calendars."""
+"""Least-cost project scheduling on partly booked calendars: read, solve, result.
+
+The names here and those in `dgpjax.functional` are the public API; every other module is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from dgpjax.api import check, read, read_all, solve, write
+    from dgpjax.model.errors import InputError
+    from dgpjax.model.problem import Link, Problem, Resource, Task
+    from dgpjax.model.result import Result, Run, Tree
+    from dgpjax.model.schedule import Placement
+    from dgpjax.runner.tradeoff import Tradeoff, tradeoff
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Link",
+    "Placement",
+    "Problem",
+    "Resource",
+    "Result",
+    "Run",
+    "Task",
+    "Tradeoff",
+    "Tree",
+    "check",
+    "read",
+    "read_all",
+    "solve",
+    "tradeoff",
+    "write",
+]
+_LIGHTEST_FIRST = ("model.errors", "model.problem", "model.result", "api", "runner.tradeoff")
+
+
+def __getattr__(name: str) -> Any:
+    """Names load on first use, so that `dgpjax --help` and the readers do not wait for JAX."""
+    if name in __all__:
+        for home in _LIGHTEST_FIRST:
+            if hasattr(module := import_module(f"dgpjax.{home}"), name):
+                return getattr(module, name)
+    raise AttributeError(f"module 'dgpjax' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,5 +1,6 @@
 """A problem as padded arrays."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -28,8 +29,8 @@ class Shape:
     pausable: bool
     wide: bool
     """Whole-array operations and fixed trip counts, for GPUs and `vmap`, in place of loops that skip idle rows."""
-    fan_in: int
-    """The most links into one task; only the wide layout needs to know."""
+    degree: int
+    """The most links into or out of one task; only the wide layout needs to know."""
 
     @property
     def time(self) -> type[np.signedinteger]:
@@ -51,12 +52,13 @@ class Shape:
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
 class ProblemArrays:
-    """Money is in multiples of `Problem.money.unit`. Padding tasks are milestones, and padding resources do nothing."""
+    """Money is in multiples of `unit`. Padding tasks are milestones, and padding resources do nothing."""
 
     shape: Shape = field(metadata={"static": True})
     task_count: Array
     resource_count: Array
     deadline: Array
+    unit: Array
     overhead: Array
     rate: Array  # [resource]
     hire_cost: Array  # [resource]
@@ -69,6 +71,8 @@ class ProblemArrays:
     link_task: Array  # [link]
     link_from_start: Array  # [link]
     link_lag: Array  # [link]
+    first_successor: Array  # [task + 1], like `first_link`
+    successor: Array  # [link]
     gap_count: Array  # [resource]
     gap_start: Array  # [resource, row]: the free time between bookings, in order; the last gap never ends
     gap_end: Array  # [resource, row]
@@ -84,6 +88,11 @@ def _padded_tasks(count: int) -> int:
     return size * 3 // 4 if size > 128 and count <= size * 3 // 4 else size
 
 
+def _degree(problem: Problem) -> int:
+    successors = Counter(link.task for before in problem.predecessors for link in before)
+    return max([*map(len, problem.predecessors), *successors.values()])
+
+
 def shape_of(problem: Problem, wide: bool = False) -> Shape:
     tasks = _padded_tasks(len(problem.tasks))
     resources = _power_of_two(len(problem.resources), 4)
@@ -93,12 +102,12 @@ def shape_of(problem: Problem, wide: bool = False) -> Shape:
         resources=resources,
         gaps=_power_of_two(max(map(len, problem.bookings)) + 1, 32),
         links=_power_of_two(len(links), 4 * tasks if wide else 64 * tasks),
-        long_times=problem.horizon >= np.iinfo(np.int16).max,
+        long_times=problem.horizon >= np.iinfo(np.int16).max - 1,
         large_money=4 * max(problem.cost_ceiling, problem.horizon) > _INT32_MAX,
         lagged=any(link.lag or link.from_start for link in links),
         pausable=any(task.pausable for task in problem.tasks),
         wide=wide,
-        fan_in=_power_of_two(max(map(len, problem.predecessors)), 4) if wide else 0,
+        degree=_power_of_two(_degree(problem), 4) if wide else 0,
     )
 
 
@@ -108,6 +117,10 @@ def padded(values: Any, size: int, dtype: Any, fill: int = 0) -> np.ndarray:
     result = np.full((size, *given.shape[1:]), fill, dtype)
     result[: len(given)] = given
     return result
+
+
+def _offsets(counts: np.ndarray) -> np.ndarray:
+    return np.concatenate([[0], counts.cumsum()]).astype(np.int32)
 
 
 def pack(problem: Problem, shape: Shape) -> ProblemArrays:
@@ -127,11 +140,14 @@ def pack(problem: Problem, shape: Shape) -> ProblemArrays:
         gap_count[resource] = len(free)
 
     link_counts = padded([len(problem.predecessors[task]) for task in order], shape.tasks, np.int32)
+    link_task = np.array([position[link.task] for link in links], np.int16)
+    link_owner = np.repeat(np.arange(shape.tasks), link_counts)
     return ProblemArrays(
         shape=shape,
         task_count=np.int32(len(order)),
         resource_count=np.int32(len(problem.resources)),
         deadline=shape.never if problem.deadline is None else shape.time(min(problem.deadline, int(shape.never))),
+        unit=np.float32(problem.money.unit),
         overhead=shape.money(problem.money.overhead),
         rate=padded(problem.money.rates, shape.resources, shape.money),
         hire_cost=padded(problem.money.hire_costs, shape.resources, shape.money),
@@ -140,10 +156,12 @@ def pack(problem: Problem, shape: Shape) -> ProblemArrays:
         capable_count=(duration != CANNOT).sum(axis=1, dtype=np.int32),
         release=padded([problem.tasks[task].release for task in order], shape.tasks, shape.time),
         pausable=padded([problem.tasks[task].pausable for task in order], shape.tasks, bool),
-        first_link=np.concatenate([[0], link_counts.cumsum()]).astype(np.int32),
-        link_task=padded([position[link.task] for link in links], shape.links, np.int16),
+        first_link=_offsets(link_counts),
+        link_task=padded(link_task, shape.links, np.int16),
         link_from_start=padded([link.from_start for link in links], shape.links, bool),
         link_lag=padded([link.lag for link in links], shape.links, shape.time),
+        first_successor=_offsets(np.bincount(link_task, minlength=shape.tasks)),
+        successor=padded(link_owner[link_task.argsort(kind="stable")], shape.links, np.int16),
         gap_count=gap_count,
         gap_start=gaps[0],
         gap_end=gaps[1],

@@ -21,6 +21,7 @@ class Calendars(NamedTuple):
     split_count: Array  # [resource, lane]
     split_rows: Array  # [resource]: the most in any lane
     worked: Array  # [resource, lane]
+    last_finish: Array | None = None  # [resource, lane], kept only where a caller sets it to zeros
 
 
 class Request(NamedTuple):

@@ -52,13 +52,12 @@ class Trees:
         mine = tree_operators.random_subtree(problem, parents, derive(mating.seed, 0))
         theirs = jax.tree.map(mating.partner, mine)
         crosses = mating.crosses & (mine.entry > 0) & (theirs.entry > 0)
-        draft = tree_operators.crossover(parents, mine, mating.partner(parents), theirs, crosses)
+        draft = tree_operators.crossover(problem, parents, mine, mating.partner(parents), theirs, crosses)
         table = tree_operators.mutate(problem, draft, derive(mating.seed, 1), mating.mutates, self.height)
         return self._repaired(problem, trees.table_source(table), crosses | mating.mutates)
 
     def _repaired(self, problem: ProblemArrays, source: trees.Source, is_new: Array) -> Offspring:
-        size = problem.shape.tasks, len(is_new)
-        return Offspring(*trees.repair(source, size, problem.task_count, self.height), is_new)
+        return Offspring(*trees.repair(problem, source, len(is_new), self.height), is_new)
 
 
 @dataclass(frozen=True)
@@ -89,4 +88,4 @@ class Sequences:
 def random_capable(problem: ProblemArrays, task: Array, bits: Array) -> Array:
     """One of the resources that can do `task`."""
     nth = below(bits, take(problem.capable_count, task))
-    return take(problem.capable, task.astype(np.int32) * problem.shape.resources + nth).astype(np.int32)
+    return take(problem.capable, task, nth).astype(np.int32)

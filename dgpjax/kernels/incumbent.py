@@ -26,7 +26,7 @@ def fitness_of(problem: ProblemArrays, schedules: Schedules) -> Fitness:
 
 def lanes_of(table: Array, lane: Array) -> Array:
     """`table[..., lane]`."""
-    return take(table, lane if table.ndim == 1 else column(len(table)) * table.shape[1] + lane)
+    return take(table, lane) if table.ndim == 1 else take(table, column(len(table)), lane)
 
 
 def improved(problem: ProblemArrays, best: Incumbent, schedules: Schedules, lane: Array) -> tuple[Incumbent, Array]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
@@ -29,20 +30,35 @@ def with_row(array: Array, value: Array, *index: Array) -> Array:
     return lax.dynamic_update_slice(array, block, _corner(array, index), allow_negative_indices=False)
 
 
-def take(table: Array, index: Array) -> Array:
-    """`table.ravel()[index]`; an index out of range reads the nearest end."""
-    flat = lax.reshape(table, (table.size,))
-    index = lax.convert_element_type(index, np.int32)
-    if index.ndim == 0:
-        return row(flat, index)
-    dimensions = lax.GatherDimensionNumbers(offset_dims=(), collapsed_slice_dims=(0,), start_index_map=(0,))
-    return lax.gather(flat, index[..., None], dimensions, (1,), mode="clip")
+def _in_range(index: Array, size: int) -> Array:
+    """The mask changes no index that is in range, and lets LLVM drop XLA's clamps."""
+    return lax.convert_element_type(index, np.int32) & (1 << (size - 1).bit_length()) - 1
+
+
+def _gather(table: Array, indices: list[Array]) -> Array:
+    axes = tuple(range(table.ndim))
+    dimensions = lax.GatherDimensionNumbers(offset_dims=(), collapsed_slice_dims=axes, start_index_map=axes)
+    return lax.gather(table, jnp.stack(indices, axis=-1), dimensions, (1,) * table.ndim, mode="clip")
+
+
+def take(table: Array, *index: Array) -> Array:
+    """`table[*index]`, one index an axis. An index out of range reads some other element."""
+    if all(jnp.ndim(i) == 0 for i in index):
+        return row(table, *index)
+    return _gather(table, jnp.broadcast_arrays(*map(_in_range, index, table.shape)))
 
 
 def own(table: Array, index: Array) -> Array:
     """`table[index[..., lane], lane]`: each lane reads its own column."""
-    lanes = table.shape[-1]
-    return take(table, lax.convert_element_type(index, np.int32) * lanes + count_up(lanes))
+    index = _in_range(index, len(table))
+    return _gather(table, jnp.broadcast_arrays(index, count_up(table.shape[1])))
+
+
+def greatest(values: Array) -> Array:
+    """`values.max()` of numbers from 0 up. XLA splits a plain reduction into scalar pieces, but leaves a pair whole."""
+    zero = values.dtype.type(0)
+    pair = lax.reduce((values, values), (zero, zero), lambda a, b: (lax.max(a[0], b[0]), lax.max(a[1], b[1])), (0,))
+    return lax.max(*pair)
 
 
 def count_up(size: int, dtype: type = np.int32) -> Array:
@@ -60,14 +76,23 @@ def loop(start: Array, stop: Array, body: Callable[[Array, Carry], Carry], carry
     return lax.fori_loop(first, last, body, carry)
 
 
-def reduce_rows(
-    combine: Callable[[Array, Array], Array], term: Callable[[Array], Array], rows: int, wide: bool
-) -> Array:
-    """`combine` (`jnp.maximum`, `jnp.minimum` or `jnp.add`) over `term(i)` for the row numbers i.
-
-    XLA's CPU code for a reduction down rows is scalar, so the narrow layout loops instead.
-    """
+def reduce_rows(combine: jnp.ufunc, term: Callable[[Array], Array], rows: int, wide: bool) -> Array:
+    """`combine` over `term(i)` for the row numbers i, from 0 up. XLA's CPU code for such a reduction is scalar."""
     if wide:
-        terms = jnp.vectorize(term, signature="()->(n)")(count_up(rows))
-        return combine.reduce(terms, axis=0).astype(terms.dtype)  # type: ignore[attr-defined]
-    return loop(1, rows, lambda i, total: combine(total, term(i)), term(np.int32(0)))
+        terms = jax.vmap(term)(count_up(rows))
+        return combine.reduce(terms, axis=0).astype(terms.dtype)
+    like = jax.eval_shape(term, np.int32(0))
+    return loop(0, rows, lambda i, total: combine(total, term(i)), jnp.zeros(like.shape, like.dtype))
+
+
+def map_rows(make: Callable[[Array], Carry], rows: int, wide: bool, used: Array | None = None) -> Carry:
+    """Tables whose row i is `make(i)`, or 0 from row `used` on. A loop keeps XLA from redoing per-lane work by row."""
+    if wide:
+        tables = jax.vmap(make)(count_up(rows))
+        return tables if used is None else jax.tree.map(lambda table: jnp.where(column(rows) < used, table, 0), tables)
+
+    def fill(i: Array, tables: Carry) -> Carry:
+        return jax.tree.map(lambda table, new: with_row(table, new, i), tables, make(i))
+
+    blank = jax.tree.map(lambda like: jnp.zeros((rows, *like.shape), like.dtype), jax.eval_shape(make, np.int32(0)))
+    return loop(0, rows if used is None else used, fill, blank)

@@ -11,7 +11,8 @@ def as_one_function(function: Callable[..., Any]) -> Callable[..., Any]:
     """Have XLA's CPU backend emit `function`, loops and all, as one native function.
 
     By default a runtime dispatches every operation of every loop turn, which costs more than the operations do
-    here. The function must not scatter, sort or be vmapped: that emitter has no code for the first two.
+    here. That emitter aborts on scatters, sorts and constant arguments, so this is only for a whole program whose
+    arguments are its inputs, never for code that users wrap in their own `jit`.
     """
 
     def call(*arguments: Any) -> Any:

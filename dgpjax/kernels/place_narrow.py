@@ -8,7 +8,7 @@ from jax import lax
 
 from dgpjax.kernels.arrays import Array, ProblemArrays
 from dgpjax.kernels.calendars import Booking, Calendars, Request, after_booking, if_it_fits
-from dgpjax.kernels.indexing import count_up, loop, row, take, with_row
+from dgpjax.kernels.indexing import count_up, greatest, loop, row, take, with_row
 from dgpjax.kernels.strategies import Offer, score
 
 
@@ -19,14 +19,14 @@ def place(problem: ProblemArrays, calendars: Calendars, request: Request) -> tup
 
     def consider(resource: Array, found: tuple) -> tuple:
         lengths, first_gaps, finishes, windows, best, winner = found
-        lengths = with_row(lengths, _length(problem, request, resource), resource)
+        lengths = with_row(lengths, take(problem.duration, request.task, resource), resource)
         length = row(lengths, resource)
         window = _window(problem, resource, length, span)
         first_gap, finish = _first_fit(problem, calendars, request, resource, length, window)
         start = jnp.where(length > 0, jnp.maximum(first_gap, ready), ready)
         shunned = None if request.shunned is None else row(request.shunned, resource)
         offer = Offer(resource, length, start, finish)
-        value = score(problem, request.gene, offer, request.makespan, row(calendars.worked, resource), shunned)
+        value = score(problem, request, offer, row(calendars.worked, resource), shunned)
         least = jnp.minimum(best, value)
         # Comparing the two minima, not the score, keeps XLA from computing the score twice.
         winner = jnp.where(least < best, resource.astype(np.int16), winner)
@@ -34,7 +34,8 @@ def place(problem: ProblemArrays, calendars: Calendars, request: Request) -> tup
         return lengths, first_gaps, finishes, with_row(windows, window, resource), least, winner
 
     nothing = (
-        *(per_resource,) * 3,
+        jnp.zeros((shape.resources, *request.task.shape), shape.time),
+        *(per_resource,) * 2,
         jnp.zeros((shape.resources, 3), np.int32),
         jnp.full(ready.shape, shape.unaffordable),
         jnp.zeros(ready.shape, np.int16),
@@ -50,20 +51,18 @@ def place(problem: ProblemArrays, calendars: Calendars, request: Request) -> tup
         finish = jnp.where(chosen, row(finishes, resource), finish)
         worked = with_row(calendars.worked, row(calendars.worked, resource) + jnp.where(chosen, length, 0), resource)
         calendars = _book(problem, calendars, resource, row(windows, resource), first_gap, ready, finish)
+        if calendars.last_finish is not None:
+            last = jnp.maximum(row(calendars.last_finish, resource), jnp.where(chosen, finish, 0))
+            calendars = calendars._replace(last_finish=with_row(calendars.last_finish, last, resource))
         return calendars._replace(worked=worked), start, finish
 
     calendars, start, finish = loop(0, problem.resource_count, book, (calendars, ready, ready))
     return calendars, Booking(winner, start, finish)
 
 
-def _length(problem: ProblemArrays, request: Request, resource: Array) -> Array:
-    length = take(problem.duration, request.task.astype(np.int32) * problem.shape.resources + resource)
-    return jnp.broadcast_to(length, request.ready.shape)
-
-
 def _window(problem: ProblemArrays, resource: Array, length: Array, span: tuple[Array, Array] | None) -> Array:
     """The first and the end of the given rows worth a look, and whether any row is."""
-    longest = length.max()
+    longest = greatest(length) if length.ndim else length
     first, end = np.int32(0), row(problem.gap_count, resource)
     if span is not None:
         # Nothing is placed past the frontier yet, so every lane fits in the first long enough gap there.
@@ -116,8 +115,11 @@ def _first_fit(
         stretch = jnp.minimum(left, first_gap(now, one, 1) - start)
         return jnp.where(left > 0, start + stretch, now), jnp.where(left > 0, left - stretch, left)
 
-    begun = jnp.where(length > 0, jnp.maximum(gap_start, ready) + needed, ready), length - needed
-    return gap_start, lax.while_loop(lambda state: state[1].max() > 0, work_one_gap, begun)[0]
+    begun = (
+        jnp.where(length > 0, jnp.maximum(gap_start, ready) + needed, ready),
+        jnp.broadcast_to(length - needed, ready.shape),
+    )
+    return gap_start, lax.while_loop(lambda state: greatest(state[1]) > 0, work_one_gap, begun)[0]
 
 
 def _book(
@@ -131,10 +133,11 @@ def _book(
 ) -> Calendars:
     """`first_gap` is never in the lanes that chose another resource."""
     shape = problem.shape
-    count = row(calendars.split_count, resource)
-    splits = first_gap < ready
-    new_row = jnp.where(splits, count, np.int16(-1))
-    rows = jnp.maximum(row(calendars.split_rows, resource), new_row.max().astype(np.int32) + 1)
+    count = row(calendars.split_count, resource) + (first_gap < ready).astype(np.int16)
+    split_count = with_row(calendars.split_count, count, resource)
+    new_count = row(split_count, resource)  # reading it back lets XLA update the table in place
+    new_row = jnp.where(first_gap < ready, new_count - 1, np.int16(-1))
+    rows = greatest(new_count).astype(np.int32)
 
     def given(gap: Array, starts: Array) -> Array:
         return with_row(starts, after_booking(shape, row(starts, resource, gap), first_gap, finish), resource, gap)
@@ -151,6 +154,6 @@ def _book(
         given_start=loop(window[0], window[1], given, calendars.given_start),
         split_start=split_start,
         split_end=split_end,
-        split_count=with_row(calendars.split_count, count + splits.astype(np.int16), resource),
+        split_count=split_count,
         split_rows=with_row(calendars.split_rows, rows, resource),
     )

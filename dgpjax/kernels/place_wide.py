@@ -12,7 +12,7 @@ from dgpjax.kernels.strategies import Offer, score
 def place(problem: ProblemArrays, calendars: Calendars, request: Request) -> tuple[Calendars, Booking]:
     shape, ready = problem.shape, request.ready
     resource = column(shape.resources)
-    length = take(problem.duration, request.task.astype(np.int32) * shape.resources + resource)
+    length = take(problem.duration, request.task, resource)
     length = jnp.broadcast_to(length, calendars.worked.shape)
     given_end = jnp.broadcast_to(problem.gap_end[..., None], calendars.given_start.shape)
     starts = jnp.concatenate([calendars.given_start, calendars.split_start], axis=1)
@@ -27,7 +27,7 @@ def place(problem: ProblemArrays, calendars: Calendars, request: Request) -> tup
         finish = jnp.where(pausable & (length > 0), _paused_finish(problem, starts, ends, start, length), finish)
 
     offer = Offer(resource, length, start, finish)
-    winner = score(problem, request.gene, offer, request.makespan, calendars.worked, request.shunned).argmin(axis=0)
+    winner = score(problem, request, offer, calendars.worked, request.shunned).argmin(axis=0)
     chosen = (resource == winner) & (length > 0)
     first_gap = jnp.where(chosen, first_gap, shape.never)
     splits = first_gap < ready
@@ -40,6 +40,8 @@ def place(problem: ProblemArrays, calendars: Calendars, request: Request) -> tup
         split_count=calendars.split_count + splits.astype(np.int16),
         worked=calendars.worked + jnp.where(chosen, length, 0),
     )
+    if calendars.last_finish is not None:
+        calendars = calendars._replace(last_finish=jnp.maximum(calendars.last_finish, jnp.where(chosen, finish, 0)))
     return calendars, Booking(winner.astype(np.int16), own(start, winner), own(finish, winner))
 
 

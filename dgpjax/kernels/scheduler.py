@@ -1,5 +1,6 @@
 """The serial scheduler: each lane places its tasks one by one, where its genes say."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import jax
@@ -9,7 +10,7 @@ import numpy as np
 from dgpjax.kernels import place_narrow, place_wide
 from dgpjax.kernels.arrays import Array, ProblemArrays
 from dgpjax.kernels.calendars import Booking, Calendars, Request, untouched
-from dgpjax.kernels.indexing import column, loop, own, reduce_rows, row, take, with_row
+from dgpjax.kernels.indexing import count_up, greatest, loop, own, reduce_rows, row, take, with_row
 
 LEAST_LANES = 128
 """LLVM unrolls a shorter lane loop before it would vectorise it, which is five times slower than padding."""
@@ -65,26 +66,33 @@ def extend(problem: ProblemArrays, plans: Plans, partial: Partial, first: Array,
     return loop(0, problem.shape.tasks, step_if_due, partial) if wide else loop(first, stop, step, partial)
 
 
-def _ready(problem: ProblemArrays, plans: Plans, placed: Booking, task: Array) -> Array:
-    shape = problem.shape
-    first = take(problem.first_link, task)
-    count = take(problem.first_link, task + 1) - first
+def greatest_over_links(
+    problem: ProblemArrays, offsets: Array, task: Array, term: Callable[[Array], Array], least: Array
+) -> Array:
+    """The greatest of `least` and `term(link)` over the links that `offsets` lists for each lane's task."""
+    first = take(offsets, task)
+    count = take(offsets, task + 1) - first
 
-    def allowed_by(nth: Array) -> Array:
-        link = first + nth
+    def nth_term(nth: Array) -> Array:
+        return jnp.where(nth < count, term(first + nth), least)
+
+    if problem.shape.wide:
+        return jnp.maximum(least, jax.vmap(nth_term)(count_up(problem.shape.degree)).max(axis=0))
+    return loop(0, greatest(count) if count.ndim else count, lambda nth, most: jnp.maximum(most, nth_term(nth)), least)
+
+
+def _ready(problem: ProblemArrays, plans: Plans, placed: Booking, task: Array) -> Array:
+    def allowed_by(link: Array) -> Array:
         before = take(problem.link_task, link)
         where = before if plans.position is None else own(plans.position, before)
         read = row if where.ndim == 0 else own
-        time = read(placed.finish, where)
-        if shape.lagged:
-            time = jnp.where(take(problem.link_from_start, link), read(placed.start, where), time)
-            time += take(problem.link_lag, link)
-        return jnp.where(nth < count, time, 0)
+        if not problem.shape.lagged:
+            return read(placed.finish, where)
+        time = jnp.where(take(problem.link_from_start, link), read(placed.start, where), read(placed.finish, where))
+        return time + take(problem.link_lag, link)
 
     release = jnp.broadcast_to(take(problem.release, task), placed.finish.shape[1:])
-    if shape.wide:
-        return jnp.maximum(release, allowed_by(column(shape.fan_in)).max(axis=0))
-    return loop(0, count.max(), lambda nth, ready: jnp.maximum(ready, allowed_by(nth)), release)
+    return greatest_over_links(problem, problem.first_link, task, allowed_by, release)
 
 
 def total_cost(problem: ProblemArrays, partial: Partial) -> Array:
@@ -101,7 +109,7 @@ def total_cost(problem: ProblemArrays, partial: Partial) -> Array:
 def padded_lanes(problem: ProblemArrays, lanes: int) -> int:
     shape = problem.shape
     calendars_are_huge = shape.resources * (shape.tasks + shape.gaps) > 2**19
-    return lanes if shape.wide or calendars_are_huge else max(LEAST_LANES, -(-lanes // 64) * 64)
+    return lanes if shape.wide or calendars_are_huge else max(LEAST_LANES, -(-lanes // 32) * 32)
 
 
 def schedule(problem: ProblemArrays, plans: Plans) -> Schedules:

@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from dgpjax.kernels.arrays import Array, ProblemArrays
-from dgpjax.kernels.indexing import column, loop, own, reduce_rows, row
+from dgpjax.kernels.indexing import loop, map_rows, own, reduce_rows, row
 from dgpjax.kernels.randomness import below, derive
 from dgpjax.kernels.trees import ROOT, cut_of, divide_of, random_node, with_coin, with_cut
 
@@ -59,20 +59,25 @@ def random_subtree(problem: ProblemArrays, trees: Array, seed: Array) -> Subtree
     return Subtree(entry, node, 2 * first_task + 2, jnp.where(cut > 0, 2 * end_task, 0))
 
 
-def crossover(trees: Array, dropped: Subtree, partners: Array, grafted: Subtree, crosses: Array) -> Draft:
+def crossover(
+    problem: ProblemArrays, trees: Array, dropped: Subtree, partners: Array, grafted: Subtree, crosses: Array
+) -> Draft:
     """Where `crosses`, the partner's subtree takes the place of the tree's own."""
-    tasks = trees.shape[0] // 2
-    entry = column(2 * tasks)
+    tasks, wide = problem.shape.tasks, problem.shape.wide
+    joint = jnp.where(crosses, dropped.entry, -1)
 
-    def within(subtree: Subtree) -> Array:
+    def within(subtree: Subtree, entry: Array) -> Array:
         return (entry >= subtree.first) & (entry < jnp.where(crosses, subtree.end, 0))
 
     def renumbered(node: Array) -> Array:
         return jnp.where(cut_of(node) > 0, with_cut(node, cut_of(node) + tasks), node)
 
-    joint = jnp.where(crosses, dropped.entry, -1)
-    kept = jnp.where(entry == joint, renumbered(grafted.node), jnp.where(within(dropped), 0, trees))
-    return Draft(jnp.concatenate([kept, jnp.where(within(grafted), renumbered(partners), 0)]), joint)
+    def halves(entry: Array) -> tuple[Array, Array]:
+        kept = jnp.where(within(dropped, entry), 0, row(trees, entry))
+        taken = jnp.where(within(grafted, entry), renumbered(row(partners, entry)), 0)
+        return jnp.where(entry == joint, renumbered(grafted.node), kept), taken
+
+    return Draft(jnp.concatenate(map_rows(halves, 2 * tasks, wide)), joint)
 
 
 def mutate(problem: ProblemArrays, draft: Draft, seed: Array, mutates: Array, height: int) -> Array:
@@ -101,10 +106,15 @@ def mutate(problem: ProblemArrays, draft: Draft, seed: Array, mutates: Array, he
     revalued = with_cut(random_node(derive(seed, 2), problem.task_count, level), cut_of(node))
     changes = [(jnp.where(mutates, target, -1), jnp.where(kind == REPLACE_VALUES, revalued, with_cut(node, new_cut)))]
     changes += [(entries + side, random_node(derive(seed, 3 + side), problem.task_count, level + 1)) for side in (0, 1)]
-    entry = column(2 * entries)
-    for where, value in changes:
-        table = jnp.where(entry == where, value, table)
-    return with_coin(table, derive(derive(seed, 5), padding_free(entry)))
+    coin_seed = derive(seed, 5)
+
+    def changed(entry: Array) -> Array:
+        node = row(table, entry)
+        for where, value in changes:
+            node = jnp.where(entry == where, value, node)
+        return with_coin(node, derive(coin_seed, padding_free(entry)))
+
+    return map_rows(changed, 2 * entries, problem.shape.wide)
 
 
 def _level(draft: Draft, target: Array, height: int) -> Array:

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import jax.numpy as jnp
 import numpy as np
 
-from dgpjax.kernels.arrays import Array
-from dgpjax.kernels.indexing import column, loop, own
+from dgpjax.kernels.arrays import Array, ProblemArrays
+from dgpjax.kernels.indexing import loop, map_rows, own, row
 from dgpjax.kernels.randomness import below, derive
 from dgpjax.model.result import STRATEGIES
 
@@ -21,6 +21,8 @@ ROOT = 1
 _FIELD_MASK = 2**13 - 1
 _DIVIDE_SHIFT, _CUT_SHIFT, _COIN_SHIFT = 3, 16, 30
 _VALUES_MASK = 2**_CUT_SHIFT - 1
+_ARRIVED = 2**30
+_CUT_MASK = np.int32(2**_COIN_SHIFT - 2**_CUT_SHIFT)
 
 
 def strategy_of(node: Array) -> Array:
@@ -67,36 +69,43 @@ class Source(NamedTuple):
     """(address, node) to the address of the left child; the right child follows it."""
 
 
-def repair(source: Source, size: tuple[int, int], task_count: Array, height: int) -> Repaired:
-    """Prune to `height`, repair and decode, by walking every task from the root to its leaf. `size` is (tasks, lanes).
+def repair(problem: ProblemArrays, source: Source, lanes: int, height: int) -> Repaired:
+    """Prune to `height`, repair and decode, by walking every task from the root to its leaf.
 
     A node that cannot divide its group sends the whole group to the child that its coin names, which replaces it.
     """
-    task = column(size[0])
+    tasks, task_count, wide = problem.shape.tasks, problem.task_count, problem.shape.wide
 
-    def descend(level: Array, state: tuple) -> tuple:
-        address, group, as_left, as_right, _ = state
-        node = source.node_at(address, level)
-        first, end = group & 0xFFFF, group >> 16
-        cut = first + divide_of(node)
-        is_leaf = (cut_of(node) == 0) | (level == height)
-        divides = ~is_leaf & (cut < end)
-        goes_right = jnp.where(divides, task >= cut, node >> _COIN_SHIFT != 0)
-        # The highest node whose group ends or starts at a cut is that cut's left or right child.
-        kept = jnp.where(is_leaf | divides, with_cut(node, jnp.where(is_leaf, 0, cut)), 0)
-        as_left = jnp.where((as_left == 0) & (end == task + 1), kept, as_left)
-        as_right = jnp.where((as_right == 0) & (first == task), kept, as_right)
-        group = jnp.where(divides, jnp.where(task >= cut, cut | end << 16, first | cut << 16), group)
-        address = jnp.where(is_leaf, address, source.first_child(address, node) + goes_right)
-        return address, group, as_left, as_right, node
+    def walk(task: Array) -> tuple[Array, Array, Array]:
+        def descend(level: Array, state: tuple) -> tuple:
+            address, group, as_left, as_right, _ = state
+            node = source.node_at(address & ~_ARRIVED, level)
+            first, end = group & 0xFFFF, group >> 16
+            cut = first + divide_of(node)
+            is_leaf = node & jnp.where(level < height, _CUT_MASK, np.int32(0)) == 0
+            divides = ~is_leaf & (cut < end)
+            # The highest node whose group ends or starts at a cut is that cut's left or right child.
+            kept = jnp.where(is_leaf, with_cut(node, 0), jnp.where(cut < end, with_cut(node, cut), 0))
+            as_left |= jnp.where((as_left | end ^ task + 1) == 0, kept, 0)
+            as_right |= jnp.where((as_right | first ^ task) == 0, kept, 0)
+            group = jnp.where(divides, jnp.where(task < cut, first | cut << 16, cut | end << 16), group)
+            side = jnp.where(cut < end, (cut - task - 1) >> 31 & 1, node >> _COIN_SHIFT)
+            # Writing an unchanged value back would become a masked store, which is slow on AMD processors.
+            address = jnp.where(is_leaf, address | _ARRIVED, source.first_child(address, node) + side)
+            return address, group, as_left, as_right, node
 
-    nothing = jnp.zeros(size, np.int32)
-    start = nothing + source.root, nothing + (task_count << 16), nothing, nothing, nothing
-    _, _, as_left, as_right, leaf = loop(1, height + 1, descend, start)
-    inside = task < task_count
-    lefts = jnp.where(inside, jnp.concatenate([nothing[:1], as_left[:-1]]), 0)
-    trees = jnp.stack([lefts, jnp.where(inside, as_right, 0)], axis=1).reshape(2 * size[0], size[1])
-    return Repaired(trees, strategy_of(leaf).astype(np.int16))
+        nothing = jnp.zeros(lanes, np.int32)
+        start = nothing + source.root, nothing + (task_count << 16), nothing, nothing, nothing
+        _, _, as_left, as_right, leaf = loop(1, height + 1, descend, start)
+        return as_left, as_right, strategy_of(leaf).astype(np.int16)
+
+    lefts, rights, strategies = map_rows(walk, tasks, wide, task_count)
+
+    def entry_row(entry: Array) -> Array:
+        task = jnp.maximum(entry - 1, 0) >> 1
+        return jnp.where(entry & 1 == 1, row(rights, task), jnp.where(entry > 0, row(lefts, task), 0))
+
+    return Repaired(map_rows(entry_row, 2 * tasks, wide, 2 * task_count), strategies)
 
 
 def table_source(table: Array) -> Source:

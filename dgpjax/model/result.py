@@ -73,4 +73,15 @@ class Result:
     @property
     def best(self) -> Run:
         """The cheapest run that meets its deadline, or else the least late."""
-        return min(self.runs, key=lambda run: (0 if run.meets_deadline else 1 + run.makespan, run.cost, run.makespan))
+        return min(self.runs, key=ranking)
+
+    def runs_by_problem(self) -> dict[str, list[Run]]:
+        grouped: dict[str, list[Run]] = {problem.name: [] for problem in self.problems}
+        for run in self.runs:
+            grouped[run.instance].append(run)
+        return grouped
+
+
+def ranking(run: Run) -> tuple[int, float, int]:
+    """A sort key for the runs of one problem: less late, then cheaper, then shorter."""
+    return 0 if run.meets_deadline else 1 + run.makespan, run.cost, run.makespan

@@ -1,0 +1,3 @@
+from dgpjax.cli.main import run
+
+run()

@@ -1,0 +1,74 @@
+"""`dgpjax evaluate`."""
+
+import argparse
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from dgpjax.cli.options import add_device_options, add_problem_options, problems_of, scenario_of
+from dgpjax.cli.summary import print_summary
+from dgpjax.formats.genotypes import read_genotypes
+from dgpjax.formats.results import prepare_output, write_results
+from dgpjax.model.errors import InputError
+from dgpjax.model.execution import Execution
+from dgpjax.model.limits import MAX_RUNS
+from dgpjax.model.problem import Problem
+from dgpjax.model.result import STRATEGIES, Tree
+from dgpjax.model.settings import Settings, from_keywords
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_problem_options(parser)
+    what = parser.add_mutually_exclusive_group(required=True)
+    what.add_argument("--genotypes", type=Path, metavar="RESULTS_DIR", help="the --out folder of a dgp search")
+    what.add_argument("--strategy", choices=STRATEGIES, help="for every task")
+    parser.add_argument("--lower-bound", action="store_true", help="add a bound and gap")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="where to write the results; without it they are printed"
+    )
+    add_device_options(parser)
+
+
+def _trees_for(problems: Sequence[Problem], folder: Path) -> dict[str, list[Tree]]:
+    """A problem gets the trees that were evolved on it; one that has none gets them all."""
+    saved = sorted(read_genotypes(folder), key=lambda genotype: genotype.run)
+    if not saved:
+        raise InputError(f"{folder}: no genotypes were saved here; only --method dgp evolves them")
+    own: dict[tuple[str, int], list[Tree]] = {}
+    for genotype in saved:
+        own.setdefault((genotype.instance, genotype.tasks), []).append(genotype.tree)
+    strangers = [problem for problem in problems if (problem.name, len(problem.tasks)) not in own]
+    if len(strangers) * len(saved) > MAX_RUNS:
+        raise InputError(
+            f"{folder}: its {len(saved):,} genotypes on {len(strangers):,} other problems are past the limit of "
+            f"{MAX_RUNS:,} runs; give fewer --instances"
+        )
+    if strangers:
+        notice = "%d problems, first %s, have no genotype of their own, so each gets all %d saved ones"
+        logging.getLogger("dgpjax").warning(notice, len(strangers), strangers[0].name, len(saved))
+    every = [genotype.tree for genotype in saved]
+    return {problem.name: own.get((problem.name, len(problem.tasks)), every) for problem in problems}
+
+
+def run(args: argparse.Namespace) -> int:
+    execution = from_keywords(Execution, {**vars(args), "progress": True})
+    problems = problems_of(args)
+    trees = _trees_for(problems, args.genotypes) if args.genotypes else None
+    if args.out:
+        if args.genotypes and args.out.resolve() == args.genotypes.resolve():
+            raise InputError(f"{args.out}: --out would replace the search that --genotypes reads; give another folder")
+        prepare_output(args.out)
+
+    from dgpjax.methods.greedy import OneStrategy, SavedTrees
+    from dgpjax.runner.search import search
+
+    settings = Settings(lower_bound=args.lower_bound)
+    method = SavedTrees(settings, trees) if trees else OneStrategy(settings, args.strategy, args.strategy)
+    result = search(problems, method, execution)
+    if args.out:
+        write_results(args.out, replace(result, settings={"method": method.label, **scenario_of(args)}))
+    status = print_summary(result, most_rows=24 if args.out else len(problems))
+    if args.out:
+        print(f"\nResults are in {args.out}")
+    return status

@@ -1,0 +1,102 @@
+"""`dgpjax evolve`."""
+
+import argparse
+import hashlib
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from dgpjax.cli.options import add_device_options, add_problem_options, problems_of, scenario_of
+from dgpjax.cli.summary import print_summary
+from dgpjax.formats.results import prepare_output, write_results
+from dgpjax.model.errors import InputError
+from dgpjax.model.execution import Execution
+from dgpjax.model.result import Result
+from dgpjax.model.settings import METHODS, SELECTIONS, Settings, from_keywords, whole_number
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_problem_options(parser)
+    search = parser.add_argument_group("search")
+    search.add_argument("--method", choices=METHODS, default=Settings.method, help="default %(default)s")
+    for flag, kind, text in (
+        ("--runs", int, "of each problem"),
+        ("--seed", int, "of the search"),
+        ("--population", int, "trees in a generation"),
+        ("--crossover", float, "probability"),
+        ("--mutation", float, "probability"),
+        ("--tournament-size", int, "members in a tournament"),
+    ):
+        default = getattr(Settings, flag[2:].replace("-", "_"))
+        search.add_argument(flag, type=kind, default=default, metavar="N", help=f"{text} (default {default})")
+    search.add_argument("--selection", choices=SELECTIONS, default=Settings.selection, help="default %(default)s")
+    search.add_argument(
+        "--generations", type=int, metavar="N", help="default 100; for hybrid, all that --time-limit allows"
+    )
+    search.add_argument("--tree-height", type=int, metavar="N", help="default 10, and more above 512 tasks")
+    search.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each problem, compilation aside")
+    search.add_argument("--lower-bound", action="store_true", help="add a bound and gap, as hybrid and cpsat always do")
+
+    files = parser.add_argument_group("files")
+    files.add_argument("--out", type=Path, default=Path("results"), metavar="DIR", help="default results")
+    files.add_argument("--plots", action="store_true", help="draw convergence, the Gantt chart and the best tree")
+    where = files.add_mutually_exclusive_group()
+    where.add_argument("--checkpoint-dir", type=Path, metavar="DIR", help="default checkpoints/NAME, named after --out")
+    where.add_argument("--no-checkpoint", action="store_true", help="keep no checkpoint")
+    files.add_argument("--checkpoint-every", type=int, metavar="GENERATIONS", help="as well as every 15 seconds")
+    files.add_argument("--resume", action="store_true", help="continue from the checkpoint")
+
+    add_device_options(parser)
+    machines = parser.add_argument_group("several machines")
+    machines.add_argument("--coordinator", metavar="HOST:PORT", help="where process 0 listens")
+    machines.add_argument("--num-processes", type=int, metavar="N")
+    machines.add_argument("--process-id", type=int, metavar="I", help="from 0; process 0 writes the files")
+
+
+def default_checkpoint_dir(out: Path) -> Path:
+    """Runs that write different results never share a checkpoint."""
+    out = out.resolve()
+    name = re.sub(r"[^\w.-]", "_", out.name)[:60]
+    if out.parent != Path.cwd() or name != out.name:
+        name += "-" + hashlib.sha256(bytes(out)).hexdigest()[:8]
+    return Path("checkpoints", name)
+
+
+def _check_cluster(args: argparse.Namespace) -> None:
+    given = [value is not None for value in (args.coordinator, args.num_processes, args.process_id)]
+    if not any(given):
+        return
+    if not all(given):
+        raise InputError("--coordinator, --num-processes and --process-id go together; give all three")
+    if not (match := re.fullmatch(r"\S+:([0-9]{1,5})", args.coordinator)) or not 0 < int(match[1]) < 2**16:
+        raise InputError(f"--coordinator is {args.coordinator!r}; give HOST:PORT, where process 0 can listen")
+    whole_number("process_id", args.process_id, 0, whole_number("num_processes", args.num_processes, 1, 4096) - 1)
+
+
+def run(args: argparse.Namespace) -> int:
+    settings = from_keywords(Settings, vars(args))
+    folder = None if args.no_checkpoint else args.checkpoint_dir or default_checkpoint_dir(args.out)
+    execution = from_keywords(Execution, {**vars(args), "checkpoint_dir": folder, "progress": True})
+    _check_cluster(args)
+    problems = problems_of(args)
+    if not args.process_id:
+        prepare_output(args.out)
+
+    from dgpjax.methods.registry import method_for
+    from dgpjax.runner.cluster import joined
+    from dgpjax.runner.search import search
+
+    def deliver(result: Result) -> None:
+        write_results(args.out, replace(result, settings={**result.settings, **scenario_of(args)}))
+
+    with joined(args.coordinator, args.num_processes, args.process_id) as cluster:
+        result = search(problems, method_for(settings), execution, deliver, cluster)
+    if not cluster.is_primary:
+        return 0
+    if args.plots:
+        from dgpjax.report.plots.run import write_plots
+
+        write_plots(args.out / "plots", result)
+    status = print_summary(result)
+    print(f"\nResults are in {args.out}")
+    return status

@@ -1,0 +1,79 @@
+"""The `dgpjax` command."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from dgpjax import __version__
+from dgpjax.model.errors import InputError, StorageError
+
+COMMANDS = {
+    "evolve": "search for the cheapest schedules of some problems",
+    "evaluate": "schedule problems with saved genotypes or with one strategy",
+    "check": "verify the schedules in a results file",
+    "generate": "write random problems in PSPLIB's format",
+    "plan": "plan a real project from spreadsheets",
+    "example": "write a project's spreadsheets to start from",
+    "reproduce": "repeat the paper's experiments",
+    "benchmark": "measure this machine's speed",
+}
+
+
+def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
+    """Only the command that is asked for is imported."""
+    parser = argparse.ArgumentParser(prog="dgpjax", description="Least-cost project scheduling on booked calendars.")
+    parser.add_argument("--version", action="version", version=f"dgpjax {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False)
+        if name in arguments[:1]:
+            module = import_module(f"dgpjax.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = [str(argument) for argument in (sys.argv[1:] if argv is None else argv)]
+    notices = logging.StreamHandler(sys.stderr)
+    notices.setFormatter(logging.Formatter("dgpjax: %(message)s"))
+    log = logging.getLogger("dgpjax")
+    log.handlers, log.propagate = [notices], False
+    try:
+        options = _parser(arguments).parse_args(arguments)
+        return options.run(options)
+    except (InputError, StorageError) as error:
+        log.error("error: %s", error)
+        return 2 if isinstance(error, InputError) else 1
+    except MemoryError:
+        log.error("error: out of memory; try a smaller --batch-size or --population")
+        return 1
+    except KeyboardInterrupt as interruption:
+        log.error("%s", str(interruption) or "interrupted")
+        return getattr(interruption, "exit_status", 130)
+    finally:
+        log.handlers, log.propagate = [], True
+
+
+def run(*command: str) -> NoReturn:
+    """The entry point of a process. `command` goes before its arguments."""
+    os.environ.setdefault("DGPJAX_CACHE_DIR", _default_cache())
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no reason to fail
+    try:
+        status = main([*command, *sys.argv[1:]])
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 141
+    sys.exit(status)
+
+
+def _default_cache() -> str:
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return os.path.join(home, "dgpjax") if os.path.isabs(home) else ""

@@ -1,0 +1,113 @@
+"""One step of `mao`: every reallocation of the current allocation is a lane, and the best by gain is taken."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+
+from dgpjax.kernels.arrays import Array, ProblemArrays, Shape
+from dgpjax.kernels.incumbent import Incumbent, fitness_of, improved, lanes_of, no_incumbent
+from dgpjax.kernels.indexing import column, count_up, map_rows, row, take
+from dgpjax.kernels.log import Log, generations
+from dgpjax.kernels.randomness import below, derive, step_seed
+from dgpjax.kernels.scheduler import Plans, Schedules, lateness, schedule
+from dgpjax.kernels.selection import Fitness, fittest
+from dgpjax.kernels.strategies import EARLIEST_FINISH, LEAST_COST, LEAST_TIME, NAMED
+
+_MOST_MOVES = 1024
+_LEAST_TENURE = 3
+
+
+class Allocation(NamedTuple):
+    key: Array  # [2, 1]
+    current: Schedules  # with one lane
+    best: Incumbent
+    frozen_until: Array  # [task + resource]: the step at which it may move again
+
+
+class _Moves(NamedTuple):
+    plans: Plans
+    subject: Array  # the moved task, or the (padded) number of tasks plus the emptied or added resource
+    exists: Array
+
+
+def move_lanes(tasks: int, resources: int) -> int:
+    """Each task to each other resource, and each resource emptied or added; a sample where there are too many."""
+    return min(_MOST_MOVES, -(-(tasks * (resources - 1) + resources) // 32) * 32)
+
+
+def unallocated(shape: Shape, key: Array) -> Allocation:
+    nothing = no_incumbent(shape, 1)
+    return Allocation(key, nothing, nothing, np.zeros(shape.tasks + shape.resources, np.int32))
+
+
+def _moves(problem: ProblemArrays, current: Schedules, seed: Array, is_first: Array) -> _Moves:
+    shape, resources = problem.shape, problem.resource_count
+    lane = count_up(len(seed))
+    holder = jnp.where(current.finish > current.start, current.resource, -1)[:, 0]
+    used = (holder == column(shape.resources)).any(axis=1)
+
+    others = jnp.maximum(resources - 1, 1)
+    task_moves = problem.task_count * (resources - 1)
+    sampled = resources + task_moves > len(seed)
+    pick = jnp.where(
+        sampled, below(derive(seed, 0), problem.task_count) * others + below(seed, others), lane - resources
+    )
+    task = pick // others
+    target = (take(holder, task) + 1 + pick % others) % resources
+    moves_task = lane >= resources
+    can_move = (pick < task_moves) & (take(problem.duration, task, target) >= 0) & (take(holder, task) >= 0)
+    empties = take(used, lane)
+
+    def genes(position: Array) -> Array:
+        held_by = row(holder, position)
+        kept = NAMED + row(current.resource[:, 0], position)
+        # An emptied resource's tasks find new places; with one added, all tasks do.
+        restaffed = jnp.where(empties, jnp.where(held_by == lane, LEAST_COST, kept), EARLIEST_FINISH)
+        moved = jnp.where(moves_task, jnp.where(position == task, NAMED + target, kept), restaffed)
+        return jnp.where(is_first, jnp.where(lane == 0, LEAST_COST, LEAST_TIME), moved).astype(np.int16)
+
+    shunned = ~is_first & ~moves_task & (~used[:, None] ^ (column(shape.resources) == lane))
+    plans = Plans(map_rows(genes, shape.tasks, shape.wide), shunned)
+    subject = jnp.where(moves_task, task, shape.tasks + lane)
+    return _Moves(plans, subject, jnp.where(is_first, lane < 2, ~moves_task | can_move))
+
+
+def _gain(problem: ProblemArrays, current: Schedules, tried: Schedules) -> Array:
+    """Cost saved, discounted by the share of the remaining slack that the move uses up; a loss is marked up."""
+    saved = (current.cost - tried.cost).astype(np.float32)
+    slack = jnp.maximum(problem.deadline - current.makespan, 1).astype(np.float32)
+    toll = 1 + jnp.maximum(tried.makespan - current.makespan, 0).astype(np.float32) / slack
+    return jnp.where(saved > 0, saved / toll, saved * toll)
+
+
+def step(problem: ProblemArrays, allocation: Allocation, generation: Array) -> tuple[Allocation, Log]:
+    """A moved task or resource is frozen for a few steps, so that a worse step is not undone at once."""
+    key, current, best, frozen_until = allocation
+    shape, is_first = problem.shape, generation == 0
+    seed = derive(step_seed(key, generation), count_up(move_lanes(shape.tasks, shape.resources)))
+    moves = _moves(problem, current, seed, is_first)
+    tried = schedule(problem, moves.plans)
+    late = lateness(problem, tried.makespan)
+
+    is_record = fitness_of(problem, tried).beats(fitness_of(problem, best))
+    allowed = moves.exists & (is_record | (take(frozen_until, moves.subject) <= generation))
+    least_late = allowed & (late == jnp.where(allowed, late, shape.never).min())
+    merit = jnp.where(is_first, -tried.cost.astype(np.float32), _gain(problem, current, tried))
+    merit = jnp.where(least_late, merit, np.float32(-np.inf))
+    lane = jnp.where(least_late & (merit == merit.max()), derive(seed, 1) | 1, 0).argmax(keepdims=True).astype(np.int32)
+    current = Schedules(
+        *(jnp.where(allowed.any(), lanes_of(new, lane), old) for new, old in zip(tried, current, strict=True))
+    )
+
+    tenure = _LEAST_TENURE + below(derive(seed[:1], 2), problem.task_count // 4 + 1)
+    freezes = ~is_first & (count_up(len(frozen_until)) == take(moves.subject, lane))
+    candidates = Fitness(jnp.where(moves.exists, late, shape.never)[:, None], tried.cost[:, None])
+    best, _ = improved(problem, best, tried, fittest(candidates))
+    counts = (mask.sum(keepdims=True, dtype=np.int32) for mask in (moves.exists, moves.exists & (late == 0)))
+    following = Allocation(key, current, best, jnp.where(freezes, generation + 1 + tenure, frozen_until))
+    return following, Log(current.cost[None], *counts)
+
+
+def reallocate(problem: ProblemArrays, allocation: Allocation, first: Array, count: Array) -> tuple[Allocation, Log]:
+    return generations(lambda *at: step(problem, *at), allocation, allocation.current.cost[None], first, count)

@@ -1,0 +1,28 @@
+"""The paper's developmental genetic programming: trees of strategies."""
+
+import numpy as np
+
+from dgpjax.kernels.encodings import Trees
+from dgpjax.kernels.trees import ROOT, cut_of, divide_of, strategy_of
+from dgpjax.methods.evolution import Evolution
+from dgpjax.model.problem import Problem
+from dgpjax.model.result import Tree
+
+
+def heap_of(entries: np.ndarray, height: int) -> Tree:
+    """A tree's live entries, put back in their heap slots."""
+    cuts, divides, strategies = (field(entries).tolist() for field in (cut_of, divide_of, strategy_of))
+    nodes, waiting = {}, [(0, ROOT)]
+    for slot, entry in waiting:
+        nodes[slot] = divides[entry], strategies[entry]
+        if cuts[entry]:
+            waiting += (2 * slot + 1, 2 * cuts[entry]), (2 * slot + 2, 2 * cuts[entry] + 1)
+    return Tree(height, nodes)
+
+
+class Dgp(Evolution):
+    def encoding(self, problem: Problem) -> Trees:
+        return Trees(self.settings.height_for(len(problem.tasks)))
+
+    def tree(self, problem: Problem, genome: np.ndarray) -> Tree:
+        return heap_of(genome, self.encoding(problem).height)

@@ -1,0 +1,28 @@
+"""Annealing towards many deadlines at once: chains share what they find across deadlines."""
+
+from collections.abc import Sequence
+
+from dgpjax.methods.annealing import Annealing
+from dgpjax.methods.interface import Job
+from dgpjax.model.result import Run
+from dgpjax.model.settings import Settings
+
+DEADLINES_PER_ISLAND = 32
+
+
+class Frontier(Annealing):
+    """Its results are the best schedule for each of `wanted`, which the islands deal out among themselves."""
+
+    def __init__(self, settings: Settings, wanted: Sequence[int | None]) -> None:
+        super().__init__(settings)
+        self.wanted = wanted
+
+    def deadlines(self, job: Job) -> list[int | None]:
+        shares = -(-len(self.wanted) // DEADLINES_PER_ISLAND)
+        mine = self.wanted[job.island % shares :: shares]
+        return [mine[group % len(mine)] for group in range(DEADLINES_PER_ISLAND)]
+
+    def results(self, job: Job) -> list[Run]:
+        return [
+            self.best_of(island, group) for island in job.islands for group in range(len(set(self.deadlines(island))))
+        ]

@@ -1,0 +1,67 @@
+"""Cutting the runs of all problems into jobs, and the jobs into batches that are held in memory one at a time."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from dgpjax.kernels.arrays import shape_of
+from dgpjax.methods.interface import Job, Method
+from dgpjax.model.errors import InputError
+from dgpjax.model.limits import MAX_JOB_BYTES
+from dgpjax.model.problem import Problem
+from dgpjax.runner.devices import working_bytes
+
+_BATCH_BYTES = 48 * 2**20
+_JOB_OVERHEAD_BYTES = 24 * 2**10
+
+
+class Share(NamedTuple):
+    """Some runs of one problem, and the number of jobs that search them."""
+
+    problem: int
+    first_run: int
+    runs: int
+    islands: int
+
+
+def _even_shares(total: int, most: int) -> list[range]:
+    """As few different sizes as can be, since each size is compiled."""
+    size = -(-total // -(-total // most))
+    return [range(first, min(first + size, total)) for first in range(0, total, size)]
+
+
+def cut(problems: Sequence[Problem], method: Method, slots: int, batch_size: int | None) -> list[list[Share]]:
+    """`batch_size` is in runs; without it, a batch is as large as a fixed amount of memory allows."""
+    batches: list[list[Share]] = [[]]
+    held = 0
+    for number, problem in enumerate(problems):
+        total = method.run_count(problem)
+        shares = _even_shares(total, min(method.runs_per_job(problem), batch_size or total))
+        lanes, islands = method.lanes(problem, len(shares[0])), method.islands_per_run(slots)
+        _refuse_if_too_large(problem, lanes)
+        for runs in shares:
+            size = len(runs) if batch_size else islands * (8 * len(problem.tasks) * lanes + _JOB_OVERHEAD_BYTES)
+            is_full = held + size > (batch_size or _BATCH_BYTES)
+            if batches[-1] and is_full and (batch_size or len(batches[-1]) * islands >= slots):
+                batches.append([])
+                held = 0
+            batches[-1].append(Share(number, runs.start, len(runs), islands))
+            held += size
+    return batches
+
+
+def _refuse_if_too_large(problem: Problem, lanes: int) -> None:
+    needed = working_bytes(shape_of(problem), lanes)
+    if needed > MAX_JOB_BYTES:
+        raise InputError(
+            f"{problem.name}: {lanes:,} candidates at once on {len(problem.tasks):,} tasks and "
+            f"{len(problem.resources):,} resources need about {needed / 2**30:,.0f} GiB, past the limit of "
+            f"{MAX_JOB_BYTES // 2**30} GiB; use --method dgp with a smaller --population, or split the project"
+        )
+
+
+def jobs_of(share: Share, problem: Problem, digest: str, allowance: float) -> list[Job]:
+    runs = range(share.first_run, share.first_run + share.runs)
+    islands = [Job(problem, digest, runs, island, allowance) for island in range(share.islands)]
+    for job in islands:
+        job.islands = islands
+    return islands

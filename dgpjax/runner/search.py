@@ -1,0 +1,174 @@
+"""The host loop: batch after batch, in rounds that end with a checkpoint."""
+
+import logging
+import math
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import asdict
+from pathlib import Path
+
+from dgpjax.methods.interface import Job, Method
+from dgpjax.model.errors import InputError, StorageError
+from dgpjax.model.execution import Execution
+from dgpjax.model.fingerprint import content_digest
+from dgpjax.model.problem import Problem
+from dgpjax.model.result import Result, Run
+from dgpjax.runner import batches, snapshots
+from dgpjax.runner.batches import Share
+from dgpjax.runner.checkpoints import Checkpoints
+from dgpjax.runner.cluster import Cluster
+from dgpjax.runner.devices import Devices
+from dgpjax.runner.manifest import Manifest
+from dgpjax.runner.progress import progress_bar
+from dgpjax.runner.signals import Interrupted, stop_on_signals
+from dgpjax.runner.workers import Workers
+
+log = logging.getLogger("dgpjax")
+ROUND_SECONDS = 15.0
+
+
+def search(
+    problems: Sequence[Problem],
+    method: Method,
+    execution: Execution,
+    deliver: Callable[[Result], None] | None = None,
+    cluster: Cluster | None = None,
+) -> Result:
+    """`deliver` stores the result; only then does the checkpoint count as finished. Only process 0 gets the runs."""
+    if not problems:
+        raise InputError("there is no problem to solve; give at least one")
+    if repeated := [name for name, count in Counter(problem.name for problem in problems).items() if count > 1]:
+        raise InputError(f"two problems are named {repeated[0]!r}; give each its own name")
+    with ExitStack() as resources:
+        return _Search(problems, method, execution, cluster or Cluster(), resources).run(deliver)
+
+
+class _Search:
+    def __init__(
+        self, problems: Sequence[Problem], method: Method, execution: Execution, cluster: Cluster, resources: ExitStack
+    ) -> None:
+        self.problems, self.method, self.execution, self.cluster = problems, method, execution, cluster
+        self.devices = Devices(execution)
+        self.slots = sum(cluster.gather(self.devices.slots))
+        self.digests = [content_digest(problem) for problem in problems]
+        keeps_checkpoints = execution.checkpoint_dir is not None and cluster.is_primary
+        self.checkpoints = Checkpoints(Path(execution.checkpoint_dir or "")) if keeps_checkpoints else None
+        self.failed_save: StorageError | None = None
+        self.stop = resources.enter_context(stop_on_signals())
+        self.manifest = self._agreed_manifest(resources)
+        self.show = resources.enter_context(progress_bar(method.label, execution.progress and cluster.is_primary))
+        self.jobs_per_problem: Counter[int] = Counter()
+        for share in (share for batch in self.manifest.batches for share in batch):
+            self.jobs_per_problem[share.problem] += share.islands
+        self.jobs_done = 0
+
+    def _agreed_manifest(self, resources: ExitStack) -> Manifest:
+        described = [
+            {"name": problem.name, "deadline": problem.deadline, "digest": digest}
+            for problem, digest in zip(self.problems, self.digests, strict=True)
+        ]
+        cut = batches.cut(self.problems, self.method, self.slots, self.execution.batch_size)
+        manifest = Manifest(asdict(self.method.settings), described, cut)
+        wishes = self.cluster.gather([manifest.settings, described, self.execution.checkpoint_every])
+        if any(wish != wishes[0] for wish in wishes):
+            raise InputError("the processes have different problems or settings; give each the same command and files")
+
+        def begin() -> list[list[Share]]:
+            if not self.checkpoints:
+                return cut
+            resources.enter_context(self.checkpoints.locked())
+            return self.checkpoints.begin(manifest, self.execution.resume).batches
+
+        manifest.batches = [[Share(*share) for share in batch] for batch in self.cluster.on_primary(begin)]
+        return manifest
+
+    def run(self, deliver: Callable[[Result], None] | None) -> Result:
+        runs: list[Run] = []
+        seconds = 0.0
+        for number, batch in enumerate(self.manifest.batches):
+            jobs = [job for share in batch for job in self._jobs_of(share)]
+            seconds += self._search_batch(number, jobs)
+            self.jobs_done += len(jobs)
+            if self.cluster.is_primary:
+                runs += (run for job in jobs if job.island == 0 for run in self.method.finish(job))
+            for job in jobs:
+                job.state = {}  # islands refer to each other, so only the garbage collector would free this
+        place = {problem.name: number for number, problem in enumerate(self.problems)}
+        runs.sort(key=lambda run: (place[run.instance], run.run))
+        device = self.devices.name + (f", in each of {self.cluster.size} processes" if self.cluster.size > 1 else "")
+        result = Result(tuple(self.problems), tuple(runs), self.method.reported_settings(), seconds, device)
+        self.cluster.on_primary(lambda: self._hand_over(result, deliver))
+        return result
+
+    def _hand_over(self, result: Result, deliver: Callable[[Result], None] | None) -> None:
+        if deliver:
+            deliver(result)
+        if self.failed_save:
+            raise self.failed_save
+        if self.checkpoints:
+            self.checkpoints.finish(self.manifest)
+
+    def _jobs_of(self, share: Share) -> list[Job]:
+        """The time limit is for a problem on all devices, so its jobs share it when they cannot all run at once."""
+        allowance = (self.method.search_time or math.inf) * min(1, self.slots / self.jobs_per_problem[share.problem])
+        return batches.jobs_of(share, self.problems[share.problem], self.digests[share.problem], allowance)
+
+    def _search_batch(self, batch: int, jobs: list[Job]) -> float:
+        method, cluster = self.method, self.cluster
+        seconds = 0.0
+        for saved in cluster.gather_snapshots(self.checkpoints.load(batch) if self.checkpoints else None):
+            seconds = snapshots.apply(saved, jobs)
+            for job in jobs:
+                method.restore(job)
+        numbered = dict(enumerate(jobs))
+        mine = {number: job for number, job in numbered.items() if number % cluster.size == cluster.rank}
+        workers = Workers(method, self.devices, list(mine.values()))
+
+        def share_done() -> float:
+            return (self.jobs_done + sum(map(method.progress, jobs))) / self.jobs_per_problem.total()
+
+        while (searching := [job for job in jobs if not method.is_done(job)]) or any(map(method.needs_polish, jobs)):
+            if searching:
+                until = self._next_save(min(job.generation for job in searching))
+                spent = workers.advance(until, ROUND_SECONDS, self.stop, lambda: self.show(share_done))
+            else:
+                spent = self._polish(workers.jobs, lambda: self.show(share_done))
+            if cluster.size > 1:
+                for theirs in cluster.gather_snapshots(snapshots.take(mine, 0)):
+                    snapshots.apply(theirs, jobs)
+            times, stops = zip(*cluster.gather([spent, self.stop.is_set()]), strict=True)
+            seconds += max(times)
+            self._save(batch, numbered, seconds)
+            if any(stops):
+                raise self._interruption()
+        return seconds
+
+    def _next_save(self, generation: int) -> int:
+        every = self.execution.checkpoint_every
+        return -(-max(generation, 1) // every) * every if every else self.method.last_generation
+
+    def _polish(self, jobs: Sequence[Job], tick: Callable[[], None]) -> float:
+        begun = time.perf_counter()
+        for job in filter(self.method.needs_polish, jobs):
+            if self.stop.is_set() or time.perf_counter() - begun > ROUND_SECONDS:
+                break
+            self.method.polish(job, self.devices.workers, self.stop)
+            tick()
+        return time.perf_counter() - begun
+
+    def _save(self, batch: int, jobs: dict[int, Job], seconds: float) -> None:
+        """The search outlives a failed save, since its results may still be written; it then ends in that error."""
+        if not self.checkpoints:
+            return
+        try:
+            self.checkpoints.save(batch, snapshots.take(jobs, seconds))
+        except StorageError as error:
+            if not self.failed_save:
+                log.warning("%s. The search goes on.", error)
+            self.failed_save = error
+
+    def _interruption(self) -> BaseException:
+        saved = f"; saved in {self.checkpoints.folder}, so add --resume to continue" if self.checkpoints else ""
+        return self.failed_save or Interrupted(f"interrupted{saved}", self.stop.signal_number)
