@@ -58,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
     if args.out:
         if args.genotypes and args.out.resolve() == args.genotypes.resolve():
             raise InputError(f"{args.out}: --out would replace the search that --genotypes reads; give another folder")
-        prepare_output(args.out)
+        prepare_output(args.out, problems)
 
     from dgpjax.methods.greedy import OneStrategy, SavedTrees
     from dgpjax.runner.search import search

@@ -80,7 +80,7 @@ def run(args: argparse.Namespace) -> int:
     _check_cluster(args)
     problems = problems_of(args)
     if not args.process_id:
-        prepare_output(args.out)
+        prepare_output(args.out, problems)
 
     from dgpjax.methods.registry import method_for
     from dgpjax.runner.cluster import joined

@@ -7,6 +7,8 @@ from dgpjax.formats.load import read_problems
 from dgpjax.model.execution import DEVICES, LAYOUTS
 from dgpjax.model.problem import Problem
 
+SCENARIO_OPTIONS = ("resources", "scenario_seed", "deadline", "deadline_factor")
+
 
 def add_problem_options(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
     group = parser.add_argument_group("problems")
@@ -32,7 +34,7 @@ def problems_of(args: argparse.Namespace, paths: list[Path] | None = None) -> li
 
 
 def scenario_of(args: argparse.Namespace) -> dict:
-    return {name: getattr(args, name) for name in ("resources", "scenario_seed", "deadline", "deadline_factor")}
+    return {name: getattr(args, name) for name in SCENARIO_OPTIONS}
 
 
 def add_device_options(parser: argparse.ArgumentParser) -> None:

@@ -76,6 +76,7 @@ class ProblemArrays:
     gap_count: Array  # [resource]
     gap_start: Array  # [resource, row]: the free time between bookings, in order; the last gap never ends
     gap_end: Array  # [resource, row]
+    free_so_far: Array  # [resource, row]: the length of the gaps up to and including this one
 
 
 def _power_of_two(size: int, least: int) -> int:
@@ -165,4 +166,5 @@ def pack(problem: Problem, shape: Shape) -> ProblemArrays:
         gap_count=gap_count,
         gap_start=gaps[0],
         gap_end=gaps[1],
+        free_so_far=(gaps[1] - gaps[0]).cumsum(axis=1, dtype=shape.time),
     )

@@ -56,6 +56,8 @@ def own(table: Array, index: Array) -> Array:
 
 def greatest(values: Array) -> Array:
     """`values.max()` of numbers from 0 up. XLA splits a plain reduction into scalar pieces, but leaves a pair whole."""
+    if values.ndim == 0:
+        return values
     zero = values.dtype.type(0)
     pair = lax.reduce((values, values), (zero, zero), lambda a, b: (lax.max(a[0], b[0]), lax.max(a[1], b[1])), (0,))
     return lax.max(*pair)

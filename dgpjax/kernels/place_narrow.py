@@ -14,14 +14,14 @@ from dgpjax.kernels.strategies import Offer, score
 
 def place(problem: ProblemArrays, calendars: Calendars, request: Request) -> tuple[Calendars, Booking]:
     shape, ready = problem.shape, request.ready
-    span = (ready.min(), jnp.maximum(ready, request.makespan).max()) if shape.gaps > 32 else None
+    span = (shape.never - greatest(shape.never - ready), greatest(jnp.maximum(ready, request.makespan))) if shape.gaps > 32 else None
     per_resource = jnp.zeros_like(calendars.worked)
 
     def consider(resource: Array, found: tuple) -> tuple:
         lengths, first_gaps, finishes, windows, best, winner = found
         lengths = with_row(lengths, take(problem.duration, request.task, resource), resource)
         length = row(lengths, resource)
-        window = _window(problem, resource, length, span)
+        window = _window(problem, resource, length, take(problem.pausable, request.task), span)
         first_gap, finish = _first_fit(problem, calendars, request, resource, length, window)
         start = jnp.where(length > 0, jnp.maximum(first_gap, ready), ready)
         shunned = None if request.shunned is None else row(request.shunned, resource)
@@ -60,18 +60,24 @@ def place(problem: ProblemArrays, calendars: Calendars, request: Request) -> tup
     return calendars, Booking(winner, start, finish)
 
 
-def _window(problem: ProblemArrays, resource: Array, length: Array, span: tuple[Array, Array] | None) -> Array:
+def _window(
+    problem: ProblemArrays, resource: Array, length: Array, pausable: Array, span: tuple[Array, Array] | None
+) -> Array:
     """The first and the end of the given rows worth a look, and whether any row is."""
-    longest = greatest(length) if length.ndim else length
+    longest = greatest(length)
     first, end = np.int32(0), row(problem.gap_count, resource)
     if span is not None:
-        # Nothing is placed past the frontier yet, so every lane fits in the first long enough gap there.
+        # Nothing is placed past the frontier yet, so the rows up to the first with room there serve every lane.
         earliest, frontier = span
         starts, ends = row(problem.gap_start, resource), row(problem.gap_end, resource)
         rows = count_up(problem.shape.gaps)
         room = jnp.maximum(ends - jnp.maximum(starts, frontier), 0)
-        end = jnp.where(room >= longest, rows + 1, end).min()
-        first = jnp.where(ends > earliest, rows, end).min()
+        suffices = room >= greatest(jnp.where(pausable, 0, length))
+        free_so_far = row(problem.free_so_far, resource)
+        free_before = greatest(jnp.where((starts <= frontier) & (rows < end), free_so_far - room, 0))
+        suffices &= free_so_far - free_before >= longest
+        first = end - greatest(jnp.where(ends > earliest, end - rows, 0))
+        end -= greatest(jnp.where(suffices, end - 1 - rows, 0))
     wanted = (longest > 0).astype(np.int32)
     return jnp.stack([first, end * wanted, wanted])
 

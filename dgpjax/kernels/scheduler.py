@@ -78,7 +78,7 @@ def greatest_over_links(
 
     if problem.shape.wide:
         return jnp.maximum(least, jax.vmap(nth_term)(count_up(problem.shape.degree)).max(axis=0))
-    return loop(0, greatest(count) if count.ndim else count, lambda nth, most: jnp.maximum(most, nth_term(nth)), least)
+    return loop(0, greatest(count), lambda nth, most: jnp.maximum(most, nth_term(nth)), least)
 
 
 def _ready(problem: ProblemArrays, plans: Plans, placed: Booking, task: Array) -> Array:

@@ -1,9 +1,14 @@
-"""The persistent compilation cache. It is only ever a saving: without it, or damaged, a run just compiles."""
+"""The persistent cache of programs. It is only ever a saving: without it, or damaged, a run just compiles.
+
+JAX's own cache keeps machine code, but needs the traced program as its key. Tracing a search takes longer than
+running it on a small problem, so the traced programs are kept too, through `jax.export`.
+"""
 
 import functools
 import hashlib
 import os
 import platform
+import sys
 import tempfile
 import warnings
 from collections.abc import Callable
@@ -12,8 +17,14 @@ from pathlib import Path
 from typing import Any
 
 import jax
+import jaxlib
 from jax.experimental.compilation_cache import compilation_cache
 from jax.sharding import SingleDeviceSharding
+
+from dgpjax.formats.atomic import write_atomically
+
+_DIGEST_BYTES = 32
+_registered: set[type] = set()
 
 
 def _processor() -> str:
@@ -42,10 +53,46 @@ def _folder() -> Path | None:
     return folder
 
 
-def compile_program(program: Callable[..., Any], arguments: tuple, device: Any, name: str) -> Any:
-    folder, program.__name__ = _folder(), name
-    sharding = SingleDeviceSharding(device)
-    lowered = jax.jit(program, in_shardings=sharding, out_shardings=sharding).lower(*arguments)
+@functools.cache
+def _code_digest() -> str:
+    digest = hashlib.sha256(f"{jax.__version__} {jaxlib.__version__}".encode())
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def _register_outputs() -> None:
+    """`jax.export` must be told of each named tuple that a kernel returns."""
+    modules = [module for name, module in list(sys.modules.items()) if name.startswith("dgpjax.kernels.")]
+    kinds = {kind for module in modules for kind in vars(module).values() if isinstance(kind, type)}
+    for kind in kinds - _registered:
+        if issubclass(kind, tuple):
+            jax.export.register_namedtuple_serialization(kind, serialized_name=f"{kind.__module__}.{kind.__name__}")
+        _registered.add(kind)
+
+
+def _traced(path: Path, trace: Callable[[], Any]) -> Any:
+    with suppress(OSError):
+        content = path.read_bytes()
+        if content[:_DIGEST_BYTES] == hashlib.sha256(content[_DIGEST_BYTES:]).digest():
+            return jax.export.deserialize(bytearray(content[_DIGEST_BYTES:]))
+    content = bytes(trace().serialize())
+    with suppress(OSError):
+        write_atomically(path, hashlib.sha256(content).digest() + content, durable=False)
+    return jax.export.deserialize(bytearray(content))
+
+
+def compile_program(program: Callable[..., Any], leaves: list, device: Any, name: str, identity: str) -> Any:
+    """`program` takes plain arrays, and `identity` is all else that its trace depends on."""
+    folder, sharding = _folder(), SingleDeviceSharding(device)
+    if folder:
+        _register_outputs()
+        key = hashlib.sha256(f"{_code_digest()} {device.platform} {identity}".encode()).hexdigest()
+        export = jax.export.export(jax.jit(program))
+        with jax.default_device(device):
+            program = functools.partial(_traced(folder / f"{name}-{key}", lambda: export(*leaves)).call)
+    program.__name__ = name
+    lowered = jax.jit(program, in_shardings=sharding, out_shardings=sharding).lower(*leaves)
     with warnings.catch_warnings(record=True, action="always") as raised:
         executable = lowered.compile()
     if folder and any("compilation cache" in str(warning.message) for warning in raised):

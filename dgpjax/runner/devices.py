@@ -77,10 +77,7 @@ class Devices:
 
     def run(self, calls: Sequence[Call], width: int, worker: int) -> list[Any]:
         """Each call's output, in host arrays."""
-        arguments = self._arguments(calls, width)
-        program = self._program(arguments, calls[0], worker)
-        with jax.enable_x64(calls[0].own[0].shape.large_money):
-            output = jax.tree.map(np.array, program(*arguments))
+        output = self._program(self._arguments(calls, width), calls[0], worker)()
         return [jax.tree.map(lambda table, i=i: table[i], output) for i in range(len(calls))] if self.wide else [output]
 
     def _arguments(self, calls: Sequence[Call], width: int) -> tuple:

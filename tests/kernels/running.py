@@ -18,12 +18,12 @@ def packed(problem, wide=False, **forced):
 
 @functools.cache
 def _compiled(kernel, wide):
-    return jax.jit(kernel if wide else as_one_function(kernel))
+    return jax.jit((lambda *arguments: [kernel(*arguments)]) if wide else as_one_function(kernel))
 
 
 def run(kernel, arrays, *arguments):
     with jax.enable_x64(arrays.shape.large_money):
-        return jax.tree.map(np.array, _compiled(kernel, arrays.shape.wide)(arrays, *arguments))
+        return jax.tree.map(np.array, _compiled(kernel, arrays.shape.wide)(arrays, *arguments)[0])
 
 
 def seeds(seed, *shape):

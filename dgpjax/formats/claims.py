@@ -1,0 +1,89 @@
+"""Reading a `results.json`, ours or another tool's, and checking what it claims."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple, get_args
+
+from dgpjax.formats.results import VERSION
+from dgpjax.formats.strict_json import Document, Place
+from dgpjax.formats.text import read_text
+from dgpjax.model import schedule
+from dgpjax.model.check import violations
+from dgpjax.model.limits import MAX_RESULTS_BYTES
+from dgpjax.model.problem import Problem
+from dgpjax.model.result import Run, Status
+from dgpjax.model.schedule import Placement
+
+_HALF_A_CENT = 0.005 + 1e-9
+
+
+class Claims(NamedTuple):
+    runs: list[Run]
+    """As stated: none has been checked."""
+    settings: dict[str, Any]
+    search_seconds: float
+
+
+def _amount(document: Document, fields: dict, place: Place, key: str) -> float:
+    value = document.typed(fields, place, key, float, int)
+    if not abs(value) < 1e300:
+        raise document.fault((*place, key), f"{key} is too large; write an ordinary number")
+    return value
+
+
+def _placement(document: Document, place: Place, value: Any) -> Placement:
+    row = document.mapping(value, place, ["task", "resource", "start", "finish"], None)
+    segments = None
+    if row.get("segments") is not None:
+        for at, pair in document.items(row["segments"], (*place, "segments")):
+            if not isinstance(pair, list) or list(map(type, pair)) != [int, int]:
+                raise document.fault(at, "write a segment as [start, end], in whole numbers")
+        segments = tuple(map(tuple, row["segments"]))
+    times = (document.typed(row, place, key, int) for key in ("start", "finish"))
+    names = document.typed(row, place, "task", str), document.typed(row, place, "resource", str, type(None))
+    placement = Placement(*names, *times, segments)  # type: ignore[call-arg]
+    if abs(placement.finish) >= 2**63:
+        raise document.fault((*place, "finish"), "finish is too large; write an ordinary time")
+    return placement
+
+
+def _run(document: Document, place: Place, value: Any) -> Run:
+    fields = {"run": 0, "method": "unnamed", "evaluations": 0}
+    fields |= document.mapping(value, place, ["instance", "status", "cost", "makespan", "schedule"], None)
+    stated = {key: document.typed(fields, place, key, str) for key in ("instance", "method", "status")}
+    stated |= {key: document.typed(fields, place, key, int) for key in ("run", "makespan", "evaluations")}
+    if stated["status"] not in get_args(Status):
+        raise document.fault((*place, "status"), f"the status is unknown; use one of {', '.join(get_args(Status))}")
+    amounts = ["cost"] if fields.get("lower_bound") is None else ["cost", "lower_bound"]
+    stated |= {key: _amount(document, fields, place, key) for key in amounts}
+    rows = document.items(fields["schedule"], (*place, "schedule"))
+    return Run(schedule=tuple(_placement(document, *row) for row in rows), **stated)
+
+
+def read_claims(results: Path) -> Claims:
+    """From a results folder, or from the file itself."""
+    path = results / "results.json" if results.is_dir() else results
+    document = Document(path, read_text(path, MAX_RESULTS_BYTES))
+    document.check_version(VERSION)
+    root = {"settings": {}, "search_seconds": 0} | document.mapping(document.root, (), ["runs"], None)
+    runs = [_run(document, *item) for item in document.items(root["runs"], ("runs",))]
+    settings = document.mapping(root["settings"], ("settings",), [], None)
+    return Claims(runs, settings, _amount(document, root, (), "search_seconds"))
+
+
+def faults(problem: Problem, run: Run) -> Iterator[str]:
+    """What is wrong with a run. A late schedule is right if its status says so."""
+    if broken := violations(problem, run.schedule):
+        yield from broken
+        return
+    cost, makespan = schedule.cost(problem, run.schedule), schedule.makespan(run.schedule)
+    if not math.isclose(cost, run.cost, rel_tol=1e-15, abs_tol=_HALF_A_CENT):
+        yield f"the cost is {cost:.2f}, not {run.cost:.2f}"
+    if makespan != run.makespan:
+        yield f"the makespan is {makespan}, not {run.makespan}"
+    on_time = problem.deadline is None or makespan <= problem.deadline
+    if on_time != run.meets_deadline:
+        yield f"the status is {run.status}, but the schedule ends at {makespan} and the deadline is {problem.deadline}"
+    if on_time and run.lower_bound is not None and run.lower_bound > cost + _HALF_A_CENT:
+        yield f"the lower bound {run.lower_bound:.2f} is above the cost {cost:.2f}"

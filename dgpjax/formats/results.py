@@ -1,0 +1,88 @@
+"""Writing a results folder."""
+
+import json
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from dgpjax.formats import genotypes
+from dgpjax.formats.atomic import write_atomically
+from dgpjax.formats.csv_out import csv_text
+from dgpjax.formats.names import file_stems
+from dgpjax.formats.problem_json import OUR_OPENING, problem_to_json
+from dgpjax.model.errors import InputError
+from dgpjax.model.problem import Problem
+from dgpjax.model.result import HISTORY_COLUMNS, Result, Run
+from dgpjax.model.schedule import Placement
+
+VERSION = 1
+_SUMMARY = ("instance", "run", "method", "status", "cost", "makespan", "lower_bound", "gap", "evaluations")
+_encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
+
+
+def _problem_files(problems: Sequence[Problem]) -> list[str]:
+    return [f"problems/{stem}.json" for stem in file_stems(problem.name for problem in problems)]
+
+
+def prepare_output(out: Path, problems: Sequence[Problem] = ()) -> None:
+    """Find out before the search whether its results can be written, and without replacing a user's own problem."""
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=out).close()
+    except OSError as error:
+        raise InputError(f"{out}: cannot write results here: {error.strerror}; give another folder as --out") from None
+    for name in _problem_files(problems):
+        with suppress(OSError), (out / name).open("rb") as file:
+            if file.read(len(OUR_OPENING)) != OUR_OPENING.encode():
+                raise InputError(f"{out / name}: the results would replace this file; give another folder as --out")
+
+
+def write_results(out: Path, result: Result) -> None:
+    """`results.json` comes last, so the other files are never older than it."""
+    files = _problem_files(result.problems)
+    for name, problem in zip(files, result.problems, strict=True):
+        write_atomically(out / name, problem_to_json(problem), durable=False)
+    deadlines = {problem.name: problem.deadline for problem in result.problems}
+    rows = [[*(getattr(run, column) for column in _SUMMARY), deadlines[run.instance], VERSION] for run in result.runs]
+    write_atomically(out / "summary.csv", csv_text([[*_SUMMARY, "deadline", "version"], *rows]))
+    write_atomically(out / "history.csv", _history_csv(result))
+    write_atomically(out / genotypes.FILE_NAME, genotypes.genotypes_json(result))
+    write_atomically(out / "results.json", _results_json(result, dict(zip(deadlines, files, strict=True))))
+
+
+def _history_csv(result: Result) -> Iterator[str]:
+    """Formats a run at a time, since the csv module would take longer than the search."""
+    yield csv_text([["instance", "run", "generation", *HISTORY_COLUMNS, "version"]])
+    lines: list[str] = []
+    for run in result.runs:
+        if run.history is not None:
+            count = len(run.history)
+            lines += (f"{generation},%.2f,%.2f,%.2f,%.3f,{VERSION}\r\n" for generation in range(len(lines), count))
+            numbers = ("\0" + "\0".join(lines[:count])) % tuple(run.history.ravel().tolist())
+            yield numbers.replace("nan", "").replace("\0", csv_text([[run.instance, run.run]])[:-2] + ",")
+
+
+def _row(placement: Placement) -> dict:
+    task, resource, start, finish, segments = placement
+    row = {"task": task, "resource": resource, "start": start, "finish": finish}
+    return row if segments is None else {**row, "segments": segments}
+
+
+def _run(run: Run) -> dict:
+    fields = {column: value for column in _SUMMARY if (value := getattr(run, column)) is not None}
+    return {**fields, "schedule": list(map(_row, run.schedule))}
+
+
+def _results_json(result: Result, problem_files: dict[str, str]) -> Iterator[str]:
+    head = {
+        "version": VERSION,
+        "settings": dict(result.settings),
+        "device": result.device,
+        "evaluations": result.evaluations,
+        "search_seconds": result.search_seconds,
+    }
+    yield f'{_encode(head)[:-1]},\n "problems": {_encode(problem_files)},\n "runs": ['
+    for number, run in enumerate(result.runs):
+        yield ("," if number else "") + "\n  " + _encode(_run(run))
+    yield "]}\n"
