@@ -1,0 +1,46 @@
+"""What the planner says on the command line, as typed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from dgpjax.planning.findings import CellError, Findings
+from dgpjax.planning.sheets.dates import weekdays
+from dgpjax.planning.sheets.grid import tidy
+from dgpjax.planning.sheets.numbers import Numbers
+from dgpjax.planning.working_days import MONDAY_TO_FRIDAY
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Options:
+    start: str | None = None
+    deadline: str | None = None
+    overhead: str | None = None
+    workdays: str | None = None
+    date_order: str | None = None
+    pausable: bool = False
+
+    def read(self, option: str, parse: Callable[[str], T], default: T, findings: Findings) -> T:
+        """`default` where the option is absent or at fault."""
+        text = getattr(self, option)
+        try:
+            return default if text is None else parse(tidy(text))
+        except CellError as error:
+            findings.fault(f"--{option}", str(error))
+            return default
+
+    def read_workdays(self, findings: Findings) -> frozenset[int]:
+        days = self.read("workdays", weekdays, MONDAY_TO_FRIDAY, findings)
+        if not days:
+            findings.fault("--workdays", "no day is named; write it like Mon-Fri")
+        return days or MONDAY_TO_FRIDAY
+
+    def read_overhead(self, default: float | None, week: int, findings: Findings) -> float | None:
+        """None stands for the sum of all rates, as in a problem."""
+
+        def parse(text: str) -> float | None:
+            return None if text.lower() == "pool" else float(Numbers(week).money(text, "day"))
+
+        return self.read("overhead", parse, default, findings)
