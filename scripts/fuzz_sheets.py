@@ -6,7 +6,9 @@ python scripts/fuzz_sheets.py xlsx --seconds 600
 
 import argparse
 import csv
+import html
 import io
+import re
 import sys
 import tempfile
 import zipfile
@@ -24,6 +26,7 @@ with atheris.instrument_imports(include=["dgpjax"]):
     from dgpjax.planning.read import read_project
 
 SEPARATOR = b"\n~~\n"
+XML_VALUE = re.compile(rb'(?<==")(?!http)[^"]*(?=")|(?<=>)[^<\n]+(?=<)')
 SHEETS = {
     "tasks": "ID,Task Name,Duration,Predecessors,skills,Resource Names,not_before,pausable,Outline Level\n"
     '1,Phase,,,,,,,1\n2,Design,2 wks,,ui,,4 Jan 2027,yes,2\n3,Build,"1,5 days?",2SS+1 day,,B[100%],13/01/2027,,2\n'
@@ -63,12 +66,18 @@ def sample_workbook() -> bytes:
         for row in csv.reader(io.StringIO(text)):
             typed = [date.fromisoformat(c) if c.startswith("2027-") else int(c) if c.isdigit() else c for c in row]
             sheet.append([cell if cell != "" else None for cell in typed])
+    book["people"]["B3"].number_format = "0.00 [$$-409]"
+    book["tasks"]["J4"] = "=H3"
+    book["tasks"].merge_cells("E3:E4")
     book.save(content := io.BytesIO())
     return content.getvalue()
 
 
 def xlsx_target(folder: Path) -> tuple[list[bytes], Callable[[bytes], None]]:
-    """An input is a whole archive, or a part's name and its new content, since a changed archive seldom unpacks."""
+    """An input is a whole archive, a part's new content, or new values for a part's attributes and texts.
+
+    The last reaches furthest, since a changed archive seldom unpacks and changed XML seldom parses.
+    """
     whole = sample_workbook()
     with zipfile.ZipFile(io.BytesIO(whole)) as archive:
         parts = {name: archive.read(name) for name in archive.namelist() if not name.startswith(("doc", "xl/theme"))}
@@ -77,6 +86,9 @@ def xlsx_target(folder: Path) -> tuple[list[bytes], Callable[[bytes], None]]:
     def test(data: bytes) -> None:
         name, _, content = data.partition(SEPARATOR)
         if (changed := name.decode("latin-1")) in parts:
+            if not content.startswith(b"<"):
+                values = iter(html.escape(content.decode(errors="ignore")).encode().split(b"\n"))
+                content = XML_VALUE.sub(lambda old: next(values, old[0]), parts[changed])
             with zipfile.ZipFile(path, "w") as archive:
                 for part, original in parts.items():
                     archive.writestr(part, content if part == changed else original)
@@ -84,7 +96,10 @@ def xlsx_target(folder: Path) -> tuple[list[bytes], Callable[[bytes], None]]:
             path.write_bytes(data)
         read(path)
 
-    return [whole, *(name.encode() + SEPARATOR + content for name, content in parts.items())], test
+    seeds = [whole]
+    for name, content in parts.items():
+        seeds += [name.encode() + SEPARATOR + form for form in (content, b"\n".join(XML_VALUE.findall(content)))]
+    return seeds, test
 
 
 def main() -> None:

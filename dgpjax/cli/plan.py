@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
     options = from_keywords(Options, vars(args))
     project = read_project(args.project, options)
     refuse_to_overwrite(args.project, args.out)
-    prepare_output(args.out)
+    prepare_output(args.out, [project.problem])
     for notice in project.notices:
         print(f"Note: {notice}", file=sys.stderr)
 

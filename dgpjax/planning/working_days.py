@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date, timedelta
+from typing import cast
 
 import numpy as np
 
@@ -20,10 +21,10 @@ class WorkingDays:
         self._calendar = np.busdaycalendar(
             [weekday in weekdays for weekday in range(7)], np.array(list(holidays), "datetime64[D]")
         )
-        self.first: date = np.busday_offset(start, 0, roll="forward", busdaycal=self._calendar).item()
+        self.first = cast(date, np.busday_offset(start, 0, roll="forward", busdaycal=self._calendar).item())
 
     def date_of(self, day: int) -> date:
-        return np.busday_offset(self.first, day, busdaycal=self._calendar).item()
+        return cast(date, np.busday_offset(self.first, day, busdaycal=self._calendar).item())
 
     def before(self, when: date) -> int:
         """How many working days come before `when`: the number of the first one on or after it."""
@@ -35,5 +36,5 @@ class WorkingDays:
 
     def falling_on(self, weekdays: frozenset[int], count: int) -> list[int]:
         """Those of the first `count` working days that fall on one of `weekdays`."""
-        dates = np.busday_offset(self.first, np.arange(count), busdaycal=self._calendar)
+        dates = np.busday_offset([self.first], np.arange(count), busdaycal=self._calendar)
         return np.flatnonzero(np.is_busday(dates, [weekday in weekdays for weekday in range(7)])).tolist()

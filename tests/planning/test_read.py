@@ -167,6 +167,8 @@ def test_all_faults_are_reported_together_with_their_places(tmp_path):
         ({"tasks": "name,duration,after\nA,1,\nB,1,\nC,1,1,2\n"}, "row 4, column D: a cell has no header"),
         ({"tasks": 'name,duration\n"A,1\nB,1\n'}, "row 2: cannot be split into cells"),
         ({"tasks": "name,duration,after,outline level\nA,,,1\nB,1,1,2\n"}, "a summary row and a row under it"),
+        ({"people": "name,rate\nDev 1,1\nTotal,1\n"}, "a row of sums"),
+        ({"tasks": "name,duration\nA,1\nTotal:,1\n"}, "a row of sums"),
         ({"people": "name,rate\nAll,1\n"}, "marks a holiday"),
         ({"bookings": "person,from\nDev 7,2027-01-05\n"}, "'Dev 7' is not among the people"),
     ],

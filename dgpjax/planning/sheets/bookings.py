@@ -20,7 +20,9 @@ def read_bookings(table: Table, people: Mapping[str, str] | None, dates: Dates) 
     who = partial(words.people, known={**(people or {}), EVERYONE: EVERYONE})
     bookings: list[Booking] = []
     for row in table.rows:
-        names = () if people is None else row.read("person", who, (), f"name a person, or {EVERYONE} for a holiday")
+        names: tuple[str, ...] = ()
+        if people is not None:
+            names = row.read("person", who, names, f"name a person, or {EVERYONE} for a holiday")
         first = row.read("from", dates.read, None, "give the first day")
         last = row.read("to", dates.read, first)
         what = row.read("what", words.line, "")

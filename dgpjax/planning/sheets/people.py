@@ -16,6 +16,7 @@ from dgpjax.planning.sheets.numbers import currency_in, unit_in
 from dgpjax.planning.sheets.table import Table
 
 SLOWEST, FASTEST = Fraction(1, 100), 10
+_TOTALS = ("total", "totals", "subtotal", "grand total", "sum", "average")
 
 
 def read_people(table: Table, week: int) -> list[Person]:
@@ -31,6 +32,8 @@ def read_people(table: Table, week: int) -> list[Person]:
         name = row.read("name", words.line, f"row {row.number}", "name the person, or delete the row")
         if name.casefold() == EVERYONE:
             row.fault("name", f"{shown(name)} marks a holiday in the bookings; choose another name")
+        elif name.casefold().rstrip(":") in _TOTALS:
+            row.fault("name", f"{shown(name)} looks like a row of sums, not a person; delete the row")
         elif first_row.setdefault(name.casefold(), row.number) != row.number:
             row.fault("name", f"{shown(name)} is also in row {first_row[name.casefold()]}; give each person one row")
         speed = row.read("speed", numbers.plain, Fraction(1))

@@ -80,6 +80,8 @@ def _level(value: Value) -> int:
 
 
 def _with_work(task: TaskRow, row: Row, numbers: Numbers, people: Mapping[str, str] | None, pausable: bool) -> TaskRow:
+    if task.name.casefold().rstrip(":") in ("total", "totals", "subtotal", "grand total"):
+        row.fault("name", f"{shown(task.name)} looks like a row of sums, not a task; delete the row, or rename it")
     days = row.read(
         "duration",
         partial(numbers.days, default_unit=unit_in(header_note(row.table.header("duration")))),

@@ -1,9 +1,9 @@
 """The files of a plan."""
 
 from collections.abc import Sequence
-from datetime import date
 from pathlib import Path
 
+from dgpjax.formats import genotypes
 from dgpjax.formats.atomic import write_atomically
 from dgpjax.formats.csv_out import csv_text
 from dgpjax.model.errors import InputError
@@ -13,10 +13,13 @@ from dgpjax.planning.sheets.source import input_files
 from dgpjax.planning.working_days import MAX_DAYS
 from dgpjax.report.plan.mspdi import mspdi_bytes
 from dgpjax.report.plan.page import page_html
-from dgpjax.report.plan.tables import Row, cost_rows, schedule_rows, tradeoff_rows
+from dgpjax.report.plan.tables import cost_rows, schedule_rows, tradeoff_rows
 from dgpjax.report.plan.workbook import workbook_bytes
 
-_WRITTEN = ("report.html", "schedule.*", "tradeoff.csv", "plan.xml", "results.json", "genotypes.*", "problems/*")
+_WRITTEN = (
+    *("report.html", "schedule.csv", "schedule.xlsx", "tradeoff.csv", "plan.xml"),
+    *("results.json", "summary.csv", "history.csv", genotypes.FILE_NAME, "problems/*.json"),
+)
 
 
 def refuse_to_overwrite(source: Path, out: Path) -> None:
@@ -32,9 +35,9 @@ def write_plan(out: Path, plan: Plan, curve: Sequence[Plan], advice: Advice | No
     schedule, tradeoff = schedule_rows(plan), tradeoff_rows(curve)
     files: dict[str, str | bytes] = {
         "report.html": page_html(plan, curve, advice),
-        "schedule.csv": _csv(schedule),
+        "schedule.csv": csv_text(schedule),
         "schedule.xlsx": workbook_bytes({"Schedule": schedule, "Costs": cost_rows(plan), "Trade-off": tradeoff}),
-        "tradeoff.csv": _csv(tradeoff),
+        "tradeoff.csv": csv_text(tradeoff),
     }
     if plan.run.makespan <= MAX_DAYS:
         files["plan.xml"] = mspdi_bytes(plan)
@@ -43,7 +46,3 @@ def write_plan(out: Path, plan: Plan, curve: Sequence[Plan], advice: Advice | No
     for name, content in files.items():
         write_atomically(out / name, content)
     return list(files)
-
-
-def _csv(rows: Sequence[Row]) -> str:
-    return csv_text([[cell.isoformat() if isinstance(cell, date) else cell for cell in row] for row in rows])
