@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from dgpjax.methods.annealing import Annealing
-from dgpjax.methods.bounded import strong_bound, with_bound
-from dgpjax.methods.bounds import Bound, quick_bound
+from dgpjax.methods.bounded import with_bound
+from dgpjax.methods.bounds import Bound, quick_bound, strong_bound
 from dgpjax.methods.interface import Job, State
 from dgpjax.model.result import Run, ranking
 

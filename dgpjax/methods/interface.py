@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dgpjax.kernels.arrays import ProblemArrays
+from dgpjax.methods.bounded import with_bound
+from dgpjax.methods.bounds import Bound, strong_bound
 from dgpjax.model.problem import Problem
 from dgpjax.model.result import Run
 from dgpjax.model.settings import Settings
@@ -51,7 +53,7 @@ class Method(ABC):
         self.label = settings.method
         self.last_generation = settings.last_generation
         self.search_time = settings.time_limit
-        self._last_bound: tuple[Problem, Any] | None = None
+        self._last_bound: tuple[Problem, Bound] | None = None
 
     def reported_settings(self) -> dict[str, object]:
         return asdict(self.settings)
@@ -119,8 +121,6 @@ class Method(ABC):
         runs = self.results(job)
         if not self.settings.lower_bound or runs[0].lower_bound is not None:
             return runs
-        from dgpjax.methods.bounded import strong_bound, with_bound
-
         if self._last_bound is None or self._last_bound[0] is not job.problem:
             self._last_bound = job.problem, strong_bound(job.problem)
         return [with_bound(job.problem, run, self._last_bound[1]) for run in runs]
