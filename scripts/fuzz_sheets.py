@@ -8,6 +8,7 @@ import argparse
 import csv
 import html
 import io
+import logging
 import re
 import sys
 import tempfile
@@ -108,6 +109,7 @@ def main() -> None:
     parser.add_argument("reader", choices=targets)
     parser.add_argument("--seconds", type=int, default=600)
     args, fuzzer_flags = parser.parse_known_args()
+    logging.disable()
     with tempfile.TemporaryDirectory() as scratch:
         corpus, project, words = Path(scratch, "corpus"), Path(scratch, "project"), Path(scratch, "words")
         corpus.mkdir()

@@ -3,11 +3,13 @@
 from collections import Counter
 from typing import NamedTuple
 
+from dgpjax.methods.explain import Diagnosis, diagnose
 from dgpjax.model.problem import CANNOT
 from dgpjax.model.schedule import Placement
 from dgpjax.planning import wording
 from dgpjax.planning.findings import listed
 from dgpjax.planning.plan import Plan
+from dgpjax.planning.project import Project
 
 _MOST_LISTED = 4
 
@@ -33,22 +35,54 @@ def advice_for(plan: Plan) -> Advice | None:
     if not plan.days_late:
         return None
     project, chain = plan.project, _chain(plan)
-    verdict = "cannot be met" if plan.run.status == "infeasible" else "is missed by every plan found"
+    diagnosis = diagnose(project.problem, plan.run.schedule)
+    verdict = "cannot be met" if diagnosis.is_impossible else "is missed by every plan found"
     late = wording.length(project, plan.days_late)
-    findings = [*_release(plan, chain[0]), *_queues(plan, chain), *_bookings(plan, chain), *_waits(plan, chain)]
-    work = [step.placement for step in chain if step.placement.resource]
-    longest = [project.names[p.task] for p in sorted(work, key=lambda p: p.start - p.finish)[:3]]
-    names = [f"{project.names[p.task]} ({p.resource})" if p.resource else project.names[p.task] for p, _, _ in chain]
+    soonest = project.finish_at(diagnosis.earliest_possible)
+    limit = "sooner" if soonest == plan.finish else f"before {wording.when(soonest)}"
+    findings = [
+        *_overloads(project, diagnosis),
+        *_long_chain(project, chain, diagnosis),
+        *_release(plan, chain[0]),
+        *_queues(plan, chain),
+        *_bookings(plan, chain),
+        *_waits(plan, chain),
+    ]
+    remedies = [f"Move the deadline to {wording.when(plan.finish)} or later.", *(remedy for _, remedy in findings)]
+    if not diagnosis.is_impossible:
+        remedies.append("Search for longer with --time-limit, since a plan in time is not ruled out.")
     return Advice(
         f"The deadline, {wording.deadline(project)}, {verdict}",
-        f"The fastest plan found finishes {wording.on(plan.finish)}, {late} late.",
-        [f"The chain that ends last is {listed(names, 10, 'and then')}.", *(cause for cause, _ in findings)],
-        [
-            f"Move the deadline to {wording.when(plan.finish)} or later.",
-            *(remedy for _, remedy in findings),
-            *([f"Shorten or overlap the chain's longest tasks: {listed(longest)}."] if longest else []),
-        ],
+        f"The fastest plan found finishes {wording.on(plan.finish)}, {late} late. No plan can finish {limit}.",
+        [cause for cause, _ in findings],
+        list(dict.fromkeys(remedies)),
     )
+
+
+def _overloads(project: Project, diagnosis: Diagnosis) -> list[tuple[str, str]]:
+    found = []
+    for people, tasks, needed, free in diagnosis.overloads:
+        team, work = listed(people, _MOST_LISTED), listed((project.names[task] for task in tasks), _MOST_LISTED)
+        cause = (
+            f"Only {team} can do {work}: that is at least {wording.length(project, needed)}, "
+            f"against {free:,} free before the deadline."
+        )
+        found.append((cause, f"Add someone who can take work from {team}."))
+    return found
+
+
+def _long_chain(project: Project, found: list[_Step], diagnosis: Diagnosis) -> list[tuple[str, str]]:
+    """The linked tasks that are late in any plan, or else those that end this one."""
+    if diagnosis.chain_is_too_long:
+        spans = [(step.task, step.finish - step.start) for step in diagnosis.chain]
+        end = wording.when(project.finish_at(diagnosis.chain[-1].finish))
+        opening = f"Even with no other task in its way, this chain lasts until {end}"
+    else:
+        spans = [(placement.task, placement.finish - placement.start) for placement, _, _ in found]
+        opening = "In the fastest plan, this chain ends last"
+    names = listed((project.names[task] for task, _ in spans), 10, "and then")
+    longest = listed(project.names[task] for task, _ in sorted(spans, key=lambda span: -span[1])[:3])
+    return [(f"{opening}: {names}.", f"Shorten or overlap the chain's longest tasks: {longest}.")]
 
 
 def _chain(plan: Plan) -> list[_Step]:

@@ -7,7 +7,7 @@ from dgpjax.model.errors import InputError
 from dgpjax.planning.findings import listed
 from dgpjax.planning.options import Options
 
-OPTIONS = Options(start="2027-01-04", deadline="2027-04-30", overhead="150")
+OPTIONS = Options(start="2027-01-04", deadline="2027-04-09", overhead="100")
 
 _SHEETS = Path(__file__).with_name("demo_sheets")
 

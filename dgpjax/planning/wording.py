@@ -56,7 +56,7 @@ def against_bound(plan: Plan) -> str | None:
     rivals = "no plan" if plan.project.problem.deadline is None else "no plan in time"
     if gap <= 0 or plan.run.status == "optimal":
         return f"{rivals} can be cheaper"
-    return f"gap {math.ceil(gap * 1000) / 10}%: {rivals} can cost less than {price(plan.project, bound)}"
+    return f"gap {math.ceil(gap * 1000) / 10}%: {rivals} is under {price(plan.project, bound)}"
 
 
 def alternatives(plan: Plan, curve: Sequence[Plan]) -> list[str]:
