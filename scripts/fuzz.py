@@ -44,8 +44,8 @@ def read_genotypes(path: Path) -> None:
 WORKSHOP = load.read_problem(ROOT / "dgpjax/examples/workshop.json")
 READERS = {
     "sm": (read_problem, None),
-    "rcp": (read_problem, ROOT / "tests/formats/samples/small.rcp"),
-    "def": (read_problem, ROOT / "tests/formats/samples/small.def"),
+    "rcp": (read_problem, ROOT / "tests/formats/small.rcp"),
+    "def": (read_problem, ROOT / "tests/formats/small.def"),
     "json": (read_problem, ROOT / "dgpjax/examples/workshop.json"),
     "results": (read_results, STORED / "results/results.json"),
     "genotypes": (read_genotypes, STORED / "results/genotypes.json"),

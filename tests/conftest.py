@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,8 @@ settings.register_profile(
     "quick", max_examples=40, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("quick")
+# Tests share compiled programs with the commands that they start, and keep out of the user's own cache.
+os.environ["DGPJAX_CACHE_DIR"] = str(Path(__file__).parents[1] / ".pytest_cache" / "programs")
 
 
 @pytest.fixture(scope="session")

@@ -19,15 +19,15 @@ _MARKS = (
 def read_text(path: Path, most_bytes: int = MAX_FILE_BYTES) -> str:
     """The file's text, with every line ending as \\n."""
     try:
-        too_large = path.stat().st_size > most_bytes
+        size = path.stat().st_size or most_bytes  # a pipe has no size
         with path.open("rb") as file:
-            content = b"" if too_large else file.read(most_bytes + 1)  # a pipe has no size
+            content = b"" if size > most_bytes else file.read(size + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file; check its name") from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise InputError(f"{path}: cannot read: {reason}; check its name and permissions") from None
-    if too_large or len(content) > most_bytes:
+    if max(size, len(content)) > most_bytes:
         raise InputError(f"{path}: the file is past the limit of {most_bytes >> 20:,} MiB; split the project")
     text = _decoded(content, path).removeprefix("\ufeff").removesuffix("\x1a")
     if "\0" in text:

@@ -38,6 +38,8 @@ from dgpjax.kernels.selection import Fitness, fittest
 STEPS = 8
 _PENALTY_STEP = 1.15
 _QUENCH_FROM = 0.85
+_TEAM_SHIELD = 0.03  # of the cost
+_IDLENESS_WEIGHT = 0.6  # of the overhead
 
 _cooling = optax.join_schedules(
     [optax.exponential_decay(1.0, 850, 0.1), optax.exponential_decay(0.1, 150, 0.05)], boundaries=[850]
@@ -85,7 +87,7 @@ def _resampled(
     gain = -rise(problem, prices, copied(problem, chains.outcome, rival), chains.outcome)
     # Early on, a chain is shielded from rivals with another team, so that teams are compared once they are tuned.
     other_team = (copied(problem, chains.plans.shunned, rival) != chains.plans.shunned).any(axis=0)
-    shield = jnp.where(other_team, TUNE["shield"] * (1 - phase) * chains.outcome.cost.astype(np.float32), 0)
+    shield = jnp.where(other_team, _TEAM_SHIELD * (1 - phase) * chains.outcome.cost.astype(np.float32), 0)
     copies = uniform(derive(seed, 1)) < (gain - shield) * rate
     return copied(problem, chains, jnp.where(copies, rival, count_up(CHAINS)))
 
@@ -113,7 +115,7 @@ def _round(
     tasks = problem.task_count
     by_lane = replace(problem, deadline=jnp.tile(course.deadlines, CHAINS // len(course.deadlines)))
     temperature = course.heat * _cooling(1000 * phase).astype(np.float32)
-    idleness = TUNE["alpha"] * problem.overhead.astype(np.float32) * (phase < _QUENCH_FROM)
+    idleness = _IDLENESS_WEIGHT * problem.overhead.astype(np.float32) * (phase < _QUENCH_FROM)
     shorter_wins = jnp.where(problem.overhead == 0, temperature / course.idleness_cap.astype(np.float32), 0)
     prices = Prices(state.penalty, shorter_wins, idleness, course.idleness_cap)
     chains = _resampled(by_lane, prices, state.chains, seed, course.resampling / temperature * ~is_fresh, phase)
@@ -182,9 +184,3 @@ def anneal(
         return state, Log(state.chains.outcome.cost[:, None], *counts)
 
     return generations(generation, state, state.chains.outcome.cost[:, None], first, count)
-
-
-import os
-
-TUNE = dict(shield=0.03, alpha=0.6, heat=0.6, spread=0.5, resample=3.0, cycle=50, effort=200, cap=0.55, power=0.7)
-TUNE.update(eval("dict(" + os.environ.get("TUNE", "") + ")"))

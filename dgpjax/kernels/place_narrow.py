@@ -14,7 +14,11 @@ from dgpjax.kernels.strategies import Offer, score
 
 def place(problem: ProblemArrays, calendars: Calendars, request: Request) -> tuple[Calendars, Booking]:
     shape, ready = problem.shape, request.ready
-    span = (shape.never - greatest(shape.never - ready), greatest(jnp.maximum(ready, request.makespan))) if shape.gaps > 32 else None
+    span = (
+        (shape.never - greatest(shape.never - ready), greatest(jnp.maximum(ready, request.makespan)))
+        if shape.gaps > 32
+        else None
+    )
     per_resource = jnp.zeros_like(calendars.worked)
 
     def consider(resource: Array, found: tuple) -> tuple:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dgpjax.kernels import chains
-from dgpjax.kernels.annealing import STEPS, TUNE, Annealer, Course, anneal, rounds_per_generation
+from dgpjax.kernels.annealing import STEPS, Annealer, Course, anneal, rounds_per_generation
 from dgpjax.kernels.arrays import ProblemArrays, Shape, padded, shape_of
 from dgpjax.kernels.chains import CHAINS, Chains, Orders, Outcome
 from dgpjax.kernels.encodings import Trees
@@ -21,6 +21,11 @@ from dgpjax.model.problem import CANNOT, Problem
 from dgpjax.model.result import Run
 
 _UNTIMED_ISLANDS = 2
+_CYCLE_AT_32_TASKS = 50
+_HEAT = 0.55
+_WAGE_SPREAD_WEIGHT = 0.4
+_AMPLE_MOVES_PER_TASK = 200
+_RESAMPLING_AT_30_TASKS = 2
 
 
 class _Scales(NamedTuple):
@@ -38,14 +43,16 @@ class _Scales(NamedTuple):
         length = max(1.0, float(lengths.mean()))
         # A move changes the makespan by about a fifth of a task, and a task's wages by their spread.
         heat = (
-            money.overhead * length / 5.5 + TUNE["spread"] * wages.std(axis=1).mean() + np.mean(money.hire_costs) / 50
+            money.overhead * length / 5.5
+            + _WAGE_SPREAD_WEIGHT * wages.std(axis=1).mean()
+            + np.mean(money.hire_costs) / 50
         )
         return cls(length, max(float(heat), 0.1), float(wages.max() + max(money.hire_costs) + money.overhead + 1))
 
 
 def cycle_length(shape: Shape) -> int:
     """The generations of one cooling. Small problems gain more from starting again than from cooling slower."""
-    return round(TUNE["cycle"] * (shape.tasks / 32) ** 1.5 * 24 / rounds_per_generation(shape))
+    return round(_CYCLE_AT_32_TASKS * (shape.tasks / 32) ** 1.5 * 24 / rounds_per_generation(shape))
 
 
 class Annealing(Method):
@@ -115,7 +122,7 @@ class Annealing(Method):
         # Generation 0 must not depend on the budget, or a larger one could not continue from it.
         step = max(phase_step, clock_step) if job.generation else 1 / len(cycle) / rounds
         # With few moves a task there is no time to recover from heat, or to let weak chains catch up.
-        heat = TUNE["heat"] * scales.heat * min(1, STEPS / step / tasks / TUNE["effort"]) ** TUNE["power"]
+        heat = _HEAT * scales.heat * min(1, STEPS / step / tasks / _AMPLE_MOVES_PER_TASK) ** 0.7
         deadlines = [math.inf if deadline is None else deadline for deadline in self.deadlines(job)]
         return Course(
             key=self.keys(job),
@@ -124,8 +131,8 @@ class Annealing(Method):
             target=shape.money(self.target(job)),
             blocks=np.int32(min(8, -(-tasks // 12))),
             heat=np.float32(heat),
-            resampling=np.float32(TUNE["resample"] * max(1, tasks / 30) ** 2 * step * len(set(deadlines))),
-            idleness_cap=shape.time(max(1, round(TUNE["cap"] * scales.length))),
+            resampling=np.float32(_RESAMPLING_AT_30_TASKS * max(1, tasks / 30) ** 2 * step * len(set(deadlines))),
+            idleness_cap=shape.time(max(1, round(scales.length / 2))),
             penalty_range=np.array([heat / scales.length / 10, 2 * scales.dearest_move], np.float32),
             cycle_first=np.int32(cycle.start),
             phase_step=np.float32(phase_step),

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dgpjax.methods.bounded import strong_bound, with_bound
-from dgpjax.methods.bounds import quick_bound
+from dgpjax.methods.bounded import with_bound
+from dgpjax.methods.bounds import quick_bound, strong_bound
 from dgpjax.methods.frontier import DEADLINES_PER_ISLAND, Frontier
 from dgpjax.model.execution import Execution
 from dgpjax.model.problem import Problem

@@ -13,7 +13,7 @@ from dgpjax.methods.bounds.windows import Gaps, earliest, latest_finish
 from dgpjax.model.problem import Problem
 
 _MOST_GAP_COLUMNS = 12_000
-_CUTS_PER_EDGE = 4
+_CUTS_PER_EDGE = 50
 
 
 class Case(NamedTuple):
@@ -46,19 +46,17 @@ class _Columns(NamedTuple):
 
 
 class _Rows:
-    """Constraints `coefficients · variables <= limit`."""
+    """Constraints `coefficients · variables <= 0`."""
 
     def __init__(self) -> None:
         self.entries: list[tuple[np.ndarray, ...]] = []
-        self.limits: list[np.ndarray] = []
         self.count = 0
 
-    def add(self, limits: np.ndarray, *terms: tuple) -> None:
+    def add(self, count: int, *terms: tuple) -> None:
         """A term is (row within these, variable, coefficient), as arrays that broadcast."""
         for row, variable, coefficient in terms:
             self.entries.append(tuple(np.broadcast_arrays(np.atleast_1d(row) + self.count, variable, coefficient)))
-        self.limits.append(limits)
-        self.count += len(limits)
+        self.count += count
 
     def matrix(self, variables: int) -> sparse.csr_array:
         row, variable, coefficient = (np.concatenate(part) for part in zip(*self.entries, strict=True))
@@ -83,39 +81,41 @@ def _columns(
     return _Columns(task, bin_of_gap[gap], gaps.resource[gap], ready[task], due[task], bin_of_gap), gaps
 
 
-def _spans(case: Case, columns: _Columns, members: np.ndarray, start: int, end: int) -> list[tuple[int, int]]:
-    """The bin, and its parts that only late tasks or only early tasks are confined to."""
+def _spans(case: Case, first: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """[2, span, 1]: all time, the time from when tasks can start, and the time until tasks are due."""
 
     def some(times: np.ndarray) -> list[int]:
-        inside = np.unique(times[(times > start) & (times < min(end, case.latest))])
-        return inside[:: max(1, len(inside) // _CUTS_PER_EDGE)].tolist()
+        return times[:: len(times) // _CUTS_PER_EDGE + 1].tolist()
 
-    firsts, ends = some(columns.first[members]), some(columns.end[members])[::-1]
-    return [(0, case.latest), *((first, case.latest) for first in firsts), *((0, until) for until in ends)]
+    late = [(time, case.latest) for time in some(np.unique(first)[1:])]
+    early = [(0, time) for time in some(np.unique(end)[-2::-1])]
+    return np.array([(0, case.latest), *late, *early]).T[..., None]
 
 
 def _capacity_rows(problem: Problem, case: Case, columns: _Columns, gaps: Gaps, rows: _Rows) -> None:
-    """Work confined to a span fits its free time, on a hired resource, with the makespan's extra time at most."""
-    length = problem.durations[columns.task, columns.resource]
-    count, extra_time = len(length), len(length) + len(problem.resources)
-    for members in np.split(
-        by_bin := np.argsort(columns.bin, kind="stable"), np.flatnonzero(np.diff(columns.bin[by_bin])) + 1
-    ):
-        own = gaps.where(columns.bin_of_gap == columns.bin[members[0]])
-        firsts, ends = np.array(_spans(case, columns, members, own.start[0], own.end[-1])).T[..., None]
-        confined = (np.maximum(columns.first[members], own.start[0]) >= firsts) & (
-            np.minimum(columns.end[members], own.end[-1]) <= ends
+    """The work that must fall in a span fits its free time, which takes a hired resource and a late enough makespan."""
+    lengths = problem.durations[columns.task, columns.resource]
+    pausable = np.array([task.pausable for task in problem.tasks])[columns.task]
+    count, extra_time = len(lengths), len(lengths) + len(problem.resources)
+    by_bin = np.argsort(columns.bin, kind="stable")
+    for members in np.split(by_bin, np.flatnonzero(np.diff(columns.bin[by_bin])) + 1):
+        own, length = gaps.where(columns.bin_of_gap == columns.bin[members[0]]), lengths[members]
+        first, end = np.maximum(columns.first[members], own.start[0]), np.minimum(columns.end[members], own.end[-1])
+        since, until = _spans(case, first, end)
+        least_overlap = np.minimum(np.minimum(first + length - since, until - end + length), until - since)
+        confined = length * ((first >= since) & (end <= until))
+        work = np.where(pausable[members], confined, np.clip(least_overlap, 0, length))
+        free, free_by_soonest = (
+            np.maximum(np.minimum(own.end, limit) - np.maximum(own.start, since), 0).sum(axis=1)
+            for limit in (until, np.minimum(until, case.soonest))
         )
-        free = np.maximum(np.minimum(own.end, ends) - np.maximum(own.start, firsts), 0).sum(axis=1)
-        by_soonest = np.maximum(
-            np.minimum(own.end, np.minimum(ends, case.soonest)) - np.maximum(own.start, firsts), 0
-        ).sum(axis=1)
-        binding = (confined * length[members]).sum(axis=1) > by_soonest
-        for room, wanted, extra in ((free, binding, 0), (by_soonest, binding & (by_soonest < free), -1)):
-            span, member = np.nonzero(confined[wanted])
+        binding = work.sum(axis=1) > free_by_soonest
+        spare = case.latest - case.soonest
+        for room, wanted, extra in ((free, binding, 0), (free_by_soonest, binding & (free_by_soonest < free), spare)):
+            span, member = np.nonzero(work[wanted])
             each = np.arange(wanted.sum())
-            terms = (span, members[member], length[members[member]]), (each, count + own.resource[0], -room[wanted])
-            rows.add(np.zeros(len(each)), *terms, (each, extra_time, extra * (case.latest - case.soonest)))
+            hiring = each, count + own.resource[0], -room[wanted]
+            rows.add(len(each), (span, members[member], work[wanted][span, member]), hiring, (each, extra_time, -extra))
 
 
 def relax(problem: Problem, all_gaps: Gaps, case: Case, priced: bool = True) -> Relaxed:
@@ -141,7 +141,7 @@ def relax(problem: Problem, all_gaps: Gaps, case: Case, priced: bool = True) -> 
     _capacity_rows(problem, case, columns, gaps, rows)
     needs_hire = np.flatnonzero(is_open[columns.resource])
     pairs, pair = np.unique(columns.task[needs_hire] * resources + columns.resource[needs_hire], return_inverse=True)
-    rows.add(np.zeros(len(pairs)), (pair, needs_hire, 1), (np.arange(len(pairs)), count + pairs % resources, -1))
+    rows.add(len(pairs), (pair, needs_hire, 1), (np.arange(len(pairs)), count + pairs % resources, -1))
     wages = problem.durations[columns.task, columns.resource] * np.array(money.rates, float)[columns.resource] * priced
     costs = np.concatenate([wages, hire * is_open, [overhead * (case.latest - case.soonest)]])
     value, solution = _certified_minimum(costs, rows, np.searchsorted(tasks, columns.task))

@@ -1,0 +1,171 @@
+import json
+import re
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dgpjax import InputError, Link, read, read_all
+from dgpjax.formats import patterson, problem_json, psplib
+from dgpjax.formats.text import read_text
+from tests.formats.samples import TEXTS, saved
+from tests.random_problems import random_problem
+
+formats = pytest.mark.parametrize("suffix", TEXTS)
+SAVINGS = {
+    "bom": lambda text: text.encode("utf-8-sig"),
+    "utf-16": lambda text: text.encode("utf-16"),
+    "utf-16 without a mark": lambda text: text.encode("utf-16-be"),
+    "crlf": lambda text: text.replace("\n", "\r\n"),
+    "cr": lambda text: text.replace("\n", "\r"),
+    "tabs": lambda text: re.sub(" +", "\t", text),
+    "spaces": lambda text: text.replace("\t", "   "),
+    "blank lines": lambda text: "\n" + text.replace("\n", " \n\n"),
+    "no last line end": str.rstrip,
+}
+
+
+@formats
+@pytest.mark.parametrize("saving", SAVINGS)
+def test_every_way_of_saving_reads_alike(tmp_path, suffix, saving):
+    clean = read(saved(tmp_path, f"żółw{suffix}", TEXTS[suffix]))
+    assert read(saved(tmp_path, f"données [1]/żółw{suffix.upper()}", SAVINGS[saving](TEXTS[suffix]))) == clean
+
+
+@formats
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_file_cut_at_any_byte_is_refused_or_the_same(tmp_path, suffix, encoding):
+    content = TEXTS[suffix].encode(encoding)
+    whole, refused = read(saved(tmp_path, f"a{suffix}", content)), 0
+    for length in range(len(content)):
+        try:
+            assert read(saved(tmp_path, f"a{suffix}", content[:length])) == whole
+        except InputError as error:
+            refused += 1
+            assert f"a{suffix}" in str(error)
+    assert refused > 0.9 * len(content)
+
+
+def test_patterson_keeps_a_milestone_and_drops_the_dummies(tmp_path):
+    network = patterson.parse(tmp_path, TEXTS[".rcp"])
+    found = [(task.id, task.duration, task.after) for task in network.tasks]
+    assert found == [("2", 4, ()), ("3", 12, ()), ("4", 3, ("2", "3")), ("5", 0, ("3",))]
+
+
+def test_a_last_job_that_takes_time_is_no_dummy(tmp_path):
+    assert [task.id for task in patterson.parse(tmp_path, "2 0\n0 1 2\n7 0\n").tasks] == ["2"]
+
+
+def test_imopse_levels_and_salaries(tmp_path):
+    problem = read(saved(tmp_path, "9_9_9_9.def", TEXTS[".def"]))
+    assert [task.duration for task in problem.tasks] == [
+        {"1": 6, "3": 6},  # level 0 is a real level, and 2 lacks the skill
+        {"1": 14, "2": 14},
+        {"1": 9, "2": 9, "3": 9},
+        {"3": 21},
+    ]
+    assert [(r.rate, r.hire_cost) for r in problem.resources] == [(12.5, 0), (7, 0), (30.1, 0)]
+    assert (problem.overhead, problem.deadline, problem.tasks[3].after) == (0, None, ("2", "11"))
+
+
+def test_json_reads_links_pauses_and_windows_text(tmp_path, caplog):
+    problem = read(saved(tmp_path, "a.json", TEXTS[".json"].replace("Mill", "Fräse").encode("cp1252")))
+    assert problem.tasks[3].after == (Link("turn", "SS", 2),) and problem.tasks[3].pausable
+    assert problem.resources[1].id == "Fräse" and "Windows-1252" in caplog.text
+
+
+@given(st.integers(0, 10**6))
+def test_json_round_trips(seed):
+    problem = replace(random_problem(seed, deadline=seed % 3 * 9), name='"ż"\n')
+    assert problem_json.parse("a.json", problem_json.problem_to_json(problem), "") == problem
+
+
+FAULTS = [
+    (".json", '"duration": 2', '"duration": NaN', ":7:", "NaN"),
+    (".json", '"duration": 2', '"duration": true', ":7:", "whole number"),
+    (".json", '"duration": 2', '"duration": 2.5', ":7:", "whole number"),
+    (".json", '"duration": 2', '"duration": -2', ":7:", "0 or more"),
+    (".json", '"duration": 2', '"duration": {}', ":7:", "no resource can do it"),
+    (".json", '"duration": 2', '"duration": ' + "9" * 5000, ":7:", "not a usable number"),
+    (".json", '"duration": 2', '"duration": 2, "duration": 3', ":7:", "duplicate"),
+    (".json", '"duration": 2', '"duration": 2, "after": ["ready"]', ":7:", "cut -> turn -> assemble -> ready -> cut"),
+    (".json", '"duration": 2', '"duration": 2, "after": "turn"', ":7:", "give a list"),
+    (".json", '"duration": 2', '"durration": 2', ":7:", "did you mean 'duration'"),
+    (".json", '"rate": 55', '"rate": 1e999', ":4:", "inf"),
+    (".json", "[[6, 8]]", "[[8, 6]]", ":4:", "ends before it starts"),
+    (".json", '["assemble"]', '["paint"]', ":12:", "'paint' is unknown"),
+    (".json", '{"Bench": 6}', '{"Oven": 6}', ":10:", "unknown resource 'Oven'"),
+    (".json", '"SS"', '"FF"', ":10:", "not supported"),
+    (".json", '"id": "drill"', '"id": "turn"', ":9:", "used twice"),
+    (".json", '"deadline": 30', '"deadline": "soon"', ":1:", "deadline"),
+    (".json", '"version": 1', '"version": 2, "novel": 0', ":1:", "upgrade"),
+    (".json", '"cut", "duration"', '"\\ud800", "duration"', ":7:", "Unicode"),
+    (".rcp", "4\t1\t0\t1\t4", "4\t1\t0\t1\t9", ":6:", "unknown successor 9"),
+    (".rcp", "3\t0\t2\t1\t6", "3\t0\t2\t1\t2", ":6:", "2 -> 4 -> 2"),
+    (".rcp", "0\t0\t0\t0\n", "0\t0\t0\t1\t1\n", ":5:", "cycle"),
+    (".rcp", "12\t2", "-12\t2", ":7:", "whole number"),
+    (".rcp", "0\t0\t0\t0\n", "0\t0\t0\t0\n5\n", ":11:", "goes on"),
+    (".rcp", "1\t4\n", "1\t4\t[3]\n", ":6:", "RCPSP/max"),
+    (".def", "21\t Q0: 1", "21\t Q0: 3", ":19:", "nobody can do task 12"),
+    (".def", "2\t11\n", "2\t13\n", ":19:", "'13' is unknown"),
+    (".def", "12.5", "12,5", ":11:", "decimal point"),
+    (".sm", "     2     1 ", "     2     3 ", ":20:", "multi-mode"),
+    (".sm", "):  7", "):  6", ":25:", "goes on after job 6"),
+    (".sm", "):  7", "):  8", ":26:", "ends before job 8"),
+]
+
+
+@pytest.mark.parametrize(("suffix", "good", "bad", "line", "words"), FAULTS, ids=lambda value: value[:20])
+def test_a_fault_is_named_with_its_file_and_line(tmp_path, suffix, good, bad, line, words):
+    assert good in TEXTS[suffix]
+    with pytest.raises(InputError) as refusal:
+        read(saved(tmp_path, f"a{suffix}", TEXTS[suffix].replace(good, bad, 1)))
+    assert f"a{suffix}{line}" in str(refusal.value) and words in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "words"),
+    [
+        ("a.mm", "x", "multi-mode"),
+        ("a.SCH", "x", "RCPSP/max"),
+        ("a.sm", "2 1 0 0\n0 1 1 1 [0]", "RCPSP/max"),
+        ("a.txt", "x", "not read"),
+        ("a.sm", " \n", "empty"),
+        ("a.sm", b"PK\3\4\0\0\0\0\0\0abcdefgh", "not a text file"),
+        ("a.json", "[]", "give an object"),
+    ],
+)
+def test_other_files_are_refused_by_name(tmp_path, name, content, words):
+    with pytest.raises(InputError, match=words):
+        read(saved(tmp_path, name, content))
+
+
+def test_files_folders_and_globs(tmp_path):
+    for name in ("a/x10.rcp", "a/x2.rcp", "b/X2.rcp", "b/x2-2.rcp"):
+        saved(tmp_path, name, TEXTS[".rcp"])
+    saved(tmp_path, "a/notes.txt", "not a problem")
+    problems = read_all([tmp_path / "a", tmp_path / "a/x2.rcp", f"{tmp_path}/b/*.rcp"])
+    assert [problem.name for problem in problems] == ["x2", "x10", "X2-3", "x2-2"]
+    for nothing in (tmp_path / "*.sm", tmp_path / "c.sm", tmp_path):
+        with pytest.raises(InputError, match=re.escape(str(nothing))):
+            read_all([nothing])
+
+
+def test_all_shared_files_load_and_agree_with_the_psplib_package(shared):
+    package = pytest.importorskip("psplib")
+    files = [file for file in (shared / "data").rglob("*") if file.is_file()]
+    assert len(read_all(files)) == len(files)
+    for file in files:
+        if file.suffix in (".sm", ".rcp"):
+            reader, kind = (psplib, "psplib") if file.suffix == ".sm" else (patterson, "patterson")
+            ours, theirs = reader.parse(file, read_text(file)), package.parse(file, kind).activities
+            real = range(1, len(theirs) - 1)
+            assert [task.duration for task in ours.tasks] == [theirs[job].modes[0].duration for job in real]
+            links = {(job + 1, later + 1) for job in real for later in theirs[job].successors if later in real}
+            assert {(int(before), int(task.id)) for task in ours.tasks for before in task.after} == links
+
+
+def test_numbers_serve_as_ids(tmp_path):
+    content = {"resources": [{"id": 1, "rate": 1}], "tasks": [{"id": 1, "duration": 1}, {"id": 2, "duration": 1, "after": [1]}]}
+    assert read(saved(tmp_path, "a.json", json.dumps(content))).tasks[1].after == ("1",)
