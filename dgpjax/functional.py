@@ -82,8 +82,9 @@ def decode(problem: ProblemArrays, heap: Heap) -> jax.Array:
 
 def _public(problem: ProblemArrays, schedules: scheduler.Schedules) -> Schedule:
     resource, start, finish, makespan, cost = (table.T for table in schedules)
-    numbers = jnp.where(finish > start, resource, -1), start, finish, makespan
-    return Schedule(*(table.astype(np.int32) for table in numbers), cost.astype(np.float32) * problem.unit)
+    resource = jnp.where(finish > start, resource, -1)
+    resource, start, finish, makespan = (table.astype(np.int32) for table in (resource, start, finish, makespan))
+    return Schedule(resource, start, finish, makespan, cost.astype(np.float32) * problem.unit)
 
 
 def _schedule_tiles(problem: ProblemArrays, genes: jax.Array) -> Schedule:

@@ -77,8 +77,12 @@ def report_start(folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", type=Path, nargs="*", help="of problems, the first for the search (default: generated)")
-    parser.add_argument("--c-baseline", type=Path, metavar="FILE.c", help="a C scheduler to time too; see docs/speed.md")
+    parser.add_argument(
+        "folders", type=Path, nargs="*", help="of problems, the first for the search (default: generated)"
+    )
+    parser.add_argument(
+        "--c-baseline", type=Path, metavar="FILE.c", help="a C scheduler to time too; see docs/speed.md"
+    )
     parser.add_argument("--runs", type=int, default=10)
     parser.add_argument("--turns", type=int, default=3, help="of the whole search; 0 times the scheduler alone")
     args = parser.parse_args()

@@ -20,7 +20,10 @@ def greedy(problem: dgpjax.Problem) -> dgpjax.Run:
 
 def contest(problem: dgpjax.Problem, seconds: float, seed: int, with_cpsat: bool) -> dict[str, dgpjax.Run]:
     """CP-SAT starts from the better greedy schedule."""
-    runs = {"greedy": greedy(problem), "hybrid": dgpjax.solve(problem, method="hybrid", time_limit=seconds, seed=seed).best}
+    runs = {
+        "greedy": greedy(problem),
+        "hybrid": dgpjax.solve(problem, method="hybrid", time_limit=seconds, seed=seed).best,
+    }
     if with_cpsat:
         start = runs["greedy"].schedule
         exact = solve_exactly(problem, start, seconds=seconds, workers=usable_cores(), seed=seed)
@@ -34,7 +37,9 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--best-known", type=Path, metavar="CSV", help="with columns name and best_known")
-    parser.add_argument("--tighten", type=float, metavar="F", help="set each deadline to F times greedy-time's makespan")
+    parser.add_argument(
+        "--tighten", type=float, metavar="F", help="set each deadline to F times greedy-time's makespan"
+    )
     parser.add_argument("--hybrid-only", action="store_true")
     args = parser.parse_args()
     listed = csv.DictReader(args.best_known.read_text().splitlines()) if args.best_known else []
@@ -51,7 +56,13 @@ def main() -> None:
             costs = {name: run.cost if run.meets_deadline else float("inf") for name, run in runs.items()}
             reference = known.get(problem.name) or min(costs.values())
             costs["bound"] = runs["hybrid"].lower_bound or 0
-            print(problem.name, f"deadline {problem.deadline}", *(f"{k} {v:.2f}" for k, v in costs.items()), sep=", ", flush=True)
+            print(
+                problem.name,
+                f"deadline {problem.deadline}",
+                *(f"{k} {v:.2f}" for k, v in costs.items()),
+                sep=", ",
+                flush=True,
+            )
             for name, cost in costs.items():
                 above.setdefault(name, []).append(100 * (cost / reference - 1) if cost != reference else 0)
         rows.append([path.stem, str(len(above["hybrid"])), *(f"{fmean(values):+.3f}" for values in above.values())])

@@ -61,7 +61,13 @@ def main() -> None:
             measured[label] = evolve(folder, "--runs", args.runs, *flags)
     unit = next(iter(measured.values())).search_seconds
     rows = [
-        [label, f"{m.search_seconds:.1f}", f"{m.search_seconds / unit:.1f}", f"{m.wall_seconds:.1f}", f"{m.peak_mib:.0f}"]
+        [
+            label,
+            f"{m.search_seconds:.1f}",
+            f"{m.search_seconds / unit:.1f}",
+            f"{m.wall_seconds:.1f}",
+            f"{m.peak_mib:.0f}",
+        ]
         for label, m in measured.items()
     ]
     print(table([f"dgp, {args.runs} runs", "search s", "times the first", "wall s", "peak MiB"], rows))

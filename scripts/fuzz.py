@@ -1,7 +1,7 @@
 """Fuzz one reader with atheris. Any outcome but a value or an InputError is a finding.
 
-    pip install atheris
-    python scripts/fuzz.py sm -max_total_time=600
+pip install atheris
+python scripts/fuzz.py sm -max_total_time=600
 """
 
 import logging

@@ -28,7 +28,9 @@ def timed(command: list[str], cores: int | None = None, folder: str | None = Non
     """Wall seconds and peak MiB, on the first `cores` of the cores that we may use."""
     allowed = sorted(os.sched_getaffinity(0))[:cores]
     begun = time.perf_counter()
-    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, preexec_fn=lambda: os.sched_setaffinity(0, allowed))
+    process = subprocess.Popen(
+        command, cwd=folder, stdout=subprocess.DEVNULL, preexec_fn=lambda: os.sched_setaffinity(0, allowed)
+    )
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode not in (0, 3):

@@ -38,7 +38,9 @@ def optimum(problem):
                 for times in _ways(task, length, free):
                     taken[resource].update(times)
                     span = times[0], times[-1] + 1
-                    place(position + 1, spans | {number: span}, hired | {resource}, labour + price, max(makespan, span[1]))
+                    place(
+                        position + 1, spans | {number: span}, hired | {resource}, labour + price, max(makespan, span[1])
+                    )
                     taken[resource].difference_update(times)
 
     place(0, {}, frozenset(), 0, 0)

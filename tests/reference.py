@@ -86,7 +86,9 @@ def nodes(node, path=()):
 def replaced(node, path, new):
     if not path:
         return new
-    children = (replaced(child, path[1:], new) if side == path[0] else child for side, child in enumerate(node.children))
+    children = (
+        replaced(child, path[1:], new) if side == path[0] else child for side, child in enumerate(node.children)
+    )
     return node._replace(children=tuple(children))
 
 

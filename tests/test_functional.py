@@ -16,7 +16,9 @@ def reference_cost(problem, strategies):
 
 def test_schedule_maps_over_strategies_and_over_problems():
     strategies = np.random.default_rng(0).integers(0, 6, (3, 50, 20))
-    expected = np.array([[[reference_cost(problem, row) for row in rows] for rows in strategies] for problem in PROBLEMS])
+    expected = np.array(
+        [[[reference_cost(problem, row) for row in rows] for rows in strategies] for problem in PROBLEMS]
+    )
     one = f.pack(PROBLEMS[1])
     assert f.schedule(one, strategies[0, 0]).cost == pytest.approx(expected[1, 0, 0])
     twice_mapped = jax.jit(jax.vmap(jax.vmap(lambda row: f.schedule(one, row).cost)))
@@ -37,7 +39,9 @@ def test_a_users_own_loop_evolves_many_runs():
 
     def one_run(key, mutation):
         first = f.init_population(arrays, key, size=9)
-        last = jax.lax.fori_loop(0, 30, lambda _, population: f.evolve_step(arrays, population, mutation=mutation), first)
+        last = jax.lax.fori_loop(
+            0, 30, lambda _, population: f.evolve_step(arrays, population, mutation=mutation), first
+        )
         return first.best.cost, last, f.best_heap(last)
 
     keys = jax.random.split(jax.random.key(0), 3)

@@ -58,8 +58,8 @@ def run(args: argparse.Namespace) -> int:
         write_atomically(args.out / f"{name}.csv", csv_text([[*header, "version"], *([*row, VERSION] for row in rows)]))
     write_figures(args.out, sweeps, f"means of {min(len(problems), FIGURE_INSTANCES)} instances × {runs} runs")
     for name in ("table1", "table2", "differences"):
-        header, *rows = [[f"{x:,.2f}" if isinstance(x, float) else str(x) for x in row] for row in made[name]]
-        print(table(header, rows), end="\n\n")
+        titles, *cells = [[f"{x:,.2f}" if isinstance(x, float) else str(x) for x in row] for row in made[name]]
+        print(table(titles, cells), end="\n\n")
     for claim, measured in made["findings"][1:]:
         print(f"{claim}: {measured}")
     print(f"\nThe tables and figures are in {args.out}")

@@ -47,9 +47,8 @@ def print_summary(result: Result, most_rows: int = 24) -> int:
     print(f"\n{result.runs[0].method}: mean cost {means[0]:,.2f}, mean makespan {means[1]:,.2f}")
     print(f"Every schedule passed the feasibility check: {statuses}")
     speed = result.evaluations / max(result.search_seconds, 1e-9)
-    print(
-        f"{result.evaluations:,} evaluations in {result.search_seconds:,.2f} s ({speed:,.0f} a second) on {result.device}"
-    )
+    effort = f"{result.evaluations:,} evaluations in {result.search_seconds:,.2f} s"
+    print(f"{effort} ({speed:,.0f} a second) on {result.device}")
 
     bests = [(problem, min(by_problem[problem.name], key=ranking)) for problem in result.problems]
     _explain([(problem, best) for problem, best in bests if not best.meets_deadline])
@@ -62,6 +61,6 @@ def _explain(missed: Sequence[tuple[Problem, Run]]) -> None:
     from dgpjax.methods.explain import describe, diagnose
 
     for problem, best in missed[:_MOST_EXPLAINED]:
-        print(f"\n{problem.name}: {describe(diagnose(problem, best.schedule))}")
+        print(f"\n{problem.name}: {describe(diagnose(problem, best.schedule, best.status == 'infeasible'))}")
     if len(missed) > _MOST_EXPLAINED:
         print(f"\n{len(missed) - _MOST_EXPLAINED:,} more problems miss their deadlines; run one alone to see why.")

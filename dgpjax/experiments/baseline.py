@@ -9,6 +9,7 @@ from numba.extending import intrinsic
 
 from dgpjax.model.problem import Problem
 
+_intrinsic: Any = intrinsic  # it drops the first parameter, which mypy cannot know
 LONGEST_TASK = 16
 _STRIDE = 57 - LONGEST_TASK  # a load at any bit offset holds 57 whole bits
 
@@ -51,7 +52,7 @@ def _word_at(builder: Any, context: Any, address: Any) -> Any:
     return builder.inttoptr(address, context.get_value_type(numba.int64).as_pointer())
 
 
-@intrinsic
+@_intrinsic
 def _load(_: Any, address: Any) -> Any:
     """Eight bytes from any address; Numba's arrays only load aligned words."""
     return numba.int64(numba.int64), lambda context, builder, _, args: builder.load(
@@ -59,7 +60,7 @@ def _load(_: Any, address: Any) -> Any:
     )
 
 
-@intrinsic
+@_intrinsic
 def _store(_: Any, address: Any, word: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, args: Any) -> None:
         builder.store(args[1], _word_at(builder, context, args[0]), align=1)

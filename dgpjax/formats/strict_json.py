@@ -73,7 +73,7 @@ class Document:
                 place[-1] = json.loads(word)
             else:
                 yield tuple(place), token
-                place += {"[": [0], "{": [None]}.get(word, [])
+                place += [0] if word == "[" else [None] if word == "{" else []
 
     def _at(self, token: re.Match, message: str) -> InputError:
         line = self._text.count("\n", 0, token.start()) + 1

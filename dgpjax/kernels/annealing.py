@@ -105,7 +105,7 @@ def _with_records(problem: ProblemArrays, state: Annealer, tried: Schedules, ord
     def updated() -> tuple[Incumbent, Array]:
         return jax.tree.map(lambda new, old: jnp.where(is_better, lanes_of(new, lane), old), (tried, order), state[2:])
 
-    return Annealer(*state[:2], *lax.cond(is_better.any(), updated, lambda: state[2:]))
+    return Annealer(*state[:2], *lax.cond(jnp.any(is_better), updated, lambda: state[2:]))
 
 
 def _round(

@@ -135,7 +135,7 @@ def pack(problem: Problem, shape: Shape) -> ProblemArrays:
     gaps = np.zeros((2, shape.resources, shape.gaps), shape.time)
     gap_count = np.zeros(shape.resources, np.int32)
     for resource, bookings in enumerate(problem.bookings):
-        edges = [0, *(edge for booking in bookings for edge in booking), shape.never]
+        edges = [0, *(edge for booking in bookings for edge in booking), int(shape.never)]
         free = np.reshape(edges[2:] if edges[1] == 0 else edges, (-1, 2))
         gaps[:, resource, : len(free)] = free.T
         gap_count[resource] = len(free)

@@ -78,7 +78,7 @@ def loop(start: Array, stop: Array, body: Callable[[Array, Carry], Carry], carry
     return lax.fori_loop(first, last, body, carry)
 
 
-def reduce_rows(combine: jnp.ufunc, term: Callable[[Array], Array], rows: int, wide: bool) -> Array:
+def reduce_rows(combine: Any, term: Callable[[Array], Array], rows: int, wide: bool) -> Array:
     """`combine` over `term(i)` for the row numbers i, from 0 up. XLA's CPU code for such a reduction is scalar."""
     if wide:
         terms = jax.vmap(term)(count_up(rows))

@@ -108,7 +108,7 @@ def _first_fit(
 
     def first_gap(after: Array, needed: Array, edge: int) -> Array:
         return _least_over_gaps(
-            problem, calendars, resource, window, lambda *gap: if_it_fits(shape, gap[edge], *gap, after, needed)
+            problem, calendars, resource, window, lambda a, b: if_it_fits(shape, (a, b)[edge], a, b, after, needed)
         )
 
     if not shape.pausable:

@@ -15,6 +15,7 @@ _GOLDEN = np.uint32(0x9E3779B9)
 
 def derive(seed: Array, counter: Array | int) -> Array:
     """32 random bits, which can serve as a seed in turn."""
+    step: Array
     if isinstance(counter, int):
         step = np.uint32((counter + 1) * int(_GOLDEN) % 2**32)
     else:

@@ -104,7 +104,9 @@ def mutate(problem: ProblemArrays, draft: Draft, seed: Array, mutates: Array, he
     # The partner's first two entries are free for new leaves, since its root is never grafted.
     new_cut = jnp.where(kind == GROW_LEAF, entries // 2, 0)
     revalued = with_cut(random_node(derive(seed, 2), problem.task_count, level), cut_of(node))
-    changes = [(jnp.where(mutates, target, -1), jnp.where(kind == REPLACE_VALUES, revalued, with_cut(node, new_cut)))]
+    changes: list[tuple] = [
+        (jnp.where(mutates, target, -1), jnp.where(kind == REPLACE_VALUES, revalued, with_cut(node, new_cut)))
+    ]
     changes += [(entries + side, random_node(derive(seed, 3 + side), problem.task_count, level + 1)) for side in (0, 1)]
     coin_seed = derive(seed, 5)
 

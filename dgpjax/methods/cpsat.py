@@ -7,7 +7,7 @@ import numpy as np
 
 from dgpjax.methods import runs
 from dgpjax.methods.bounded import with_bound
-from dgpjax.methods.bounds import Bound
+from dgpjax.methods.bounds import Bound, quick_bound
 from dgpjax.methods.cpsat_model import require_ortools, solve_exactly
 from dgpjax.methods.hybrid import Hybrid
 from dgpjax.methods.interface import Job
@@ -76,7 +76,7 @@ class CpSat(Hybrid):
                 return
             schedule = outcome.schedule or schedule
             if outcome.proved_infeasible:
-                bound = replace(bound, earliest_finish=(problem.deadline or 0) + 1)
+                bound = Bound(quick_bound(problem).cost_units, (problem.deadline or 0) + 1)
             else:
                 bound = replace(bound, cost_units=max(bound.cost_units, outcome.bound_units))
         exact_bound = np.array([bound.cost_units, bound.earliest_finish], np.int64)

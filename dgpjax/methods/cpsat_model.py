@@ -1,6 +1,7 @@
 """Solving a problem with OR-Tools CP-SAT, an optional extra."""
 
 import importlib.util
+import logging
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -54,7 +55,7 @@ def solve_exactly(
     if best and overhead:
         least_labour = (quick := quick_bound(problem)).cost_units - overhead * quick.earliest_finish
         latest = min(latest, (cost_units(problem, best) - least_labour) // overhead)
-    formulation = Formulation(problem, bound, latest, best)
+    formulation = Formulation(problem, bound, latest, start)  # even a late start is a useful hint
 
     solver = cp_model.CpSolver()
     parameters = solver.parameters
@@ -71,6 +72,8 @@ def solve_exactly(
                 solver.stop_search()
     status, units = solving.result(), bound.cost_units
 
+    if status == cp_model.MODEL_INVALID:
+        logging.getLogger("dgpjax").warning("%s: its numbers are too large for CP-SAT, which is skipped", problem.name)
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         best = min(filter(None, [best, formulation.schedule(solver)]), key=lambda found: cost_units(problem, found))
         if formulation.is_exact:

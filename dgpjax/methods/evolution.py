@@ -33,7 +33,7 @@ class Evolution(Method):
     def runs_per_job(self, problem: Problem) -> int:
         return max(1, _TILE_LANES // self.settings.population)
 
-    def variant(self, problem: Problem) -> Encoding:
+    def variant(self, problem: Problem) -> Any:
         return self.encoding(problem)
 
     def lanes(self, problem: Problem, runs: int) -> int:

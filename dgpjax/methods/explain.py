@@ -69,20 +69,23 @@ def _loads(problem: Problem, gaps: Gaps, deadline: int) -> list[Load]:
     teams = np.unique(np.vstack([able[shortest > 0], able.any(axis=0)]), axis=0)
     loads = []
     for team in teams[np.argsort(teams.sum(axis=1), kind="stable")][np.r_[: min(len(teams) - 1, _MOST_TEAMS), -1]]:
-        tasks = np.flatnonzero(~able[:, ~team].any(axis=1) & (shortest > 0))
-        names = tuple(problem.resources[r].id for r in np.flatnonzero(team)), tuple(problem.tasks[t].id for t in tasks)
+        tasks = np.flatnonzero(~able[:, ~team].any(axis=1) & (shortest > 0)).tolist()
+        names = (
+            tuple(problem.resources[r].id for r in np.flatnonzero(team).tolist()),
+            tuple(problem.tasks[t].id for t in tasks),
+        )
         loads += [Load(*names, int(shortest[tasks].sum()), int(free[team].sum()))] if len(tasks) else []
     return sorted(loads, key=lambda load: -load.needed / max(load.free, 0.5))
 
 
-def diagnose(problem: Problem, best: Schedule | None) -> Diagnosis:
+def diagnose(problem: Problem, best: Schedule | None, proved_impossible: bool = False) -> Diagnosis:
     """For a problem with a deadline; `best` is the least late schedule found."""
     gaps, deadline = Gaps.of(problem), problem.deadline or 0
     loads = _loads(problem, gaps, deadline)
     return Diagnosis(
         deadline=deadline,
         earliest_found=makespan(best) if best else None,
-        earliest_possible=strong_bound(problem).earliest_finish,
+        earliest_possible=max(strong_bound(problem).earliest_finish, (deadline + 1) * proved_impossible),
         chain=_chain(problem, earliest(problem, gaps)),
         overloads=tuple(load for load in loads if load.needed > load.free)[:_MOST_OVERLOADS],
         tightest=loads[0] if loads else None,

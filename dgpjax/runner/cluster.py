@@ -17,7 +17,8 @@ class Cluster:
     """Every process must make the same calls in the same order. Alone, they cost nothing."""
 
     def __init__(self, distributed: bool = False) -> None:
-        self.size, self.rank = (jax.process_count(), jax.process_index()) if distributed else (1, 0)
+        self.size: int = jax.process_count() if distributed else 1
+        self.rank: int = jax.process_index() if distributed else 0
         self.is_primary = self.rank == 0
 
     def _gather_bytes(self, mine: bytes) -> list[bytes]:

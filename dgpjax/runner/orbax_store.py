@@ -1,8 +1,11 @@
-"""The only module that uses orbax. Saves are synchronous, since an asynchronous one is lost on exit."""
+"""The only module that uses orbax. Saves are synchronous, since an asynchronous one is lost on exit.
+
+It uses orbax's classic API: under `jax.distributed`, a `v1` save waits for every process, and here one writes for all.
+"""
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,27 +13,26 @@ import numpy as np
 
 
 @contextmanager
-def _orbax() -> Iterator[Any]:
-    from orbax.checkpoint import v1
+def _checkpointer() -> Iterator[Any]:
+    import orbax.checkpoint as ocp
 
-    context = v1.Context()
-    # One process writes for all, so orbax must not wait for the others.
-    context.multiprocessing.active_processes = {0}
+    alone = ocp.options.MultiprocessingOptions(active_processes={0})
+    handler = ocp.PyTreeCheckpointHandler(multiprocessing_options=alone)
     # Failures reach the caller as exceptions; orbax would also log them with tracebacks.
     logger = logging.getLogger("absl")
     was_disabled, logger.disabled = logger.disabled, True
     try:
-        with context:
-            yield v1
+        with closing(ocp.Checkpointer(handler, multiprocessing_options=alone)) as checkpointer:
+            yield checkpointer
     finally:
         logger.disabled = was_disabled
 
 
 def save(folder: Path, arrays: dict[str, np.ndarray]) -> None:
-    with _orbax() as orbax:
-        orbax.save(folder.absolute(), arrays)
+    with _checkpointer() as checkpointer:
+        checkpointer.save(folder.absolute(), arrays)
 
 
 def load(folder: Path) -> dict[str, np.ndarray]:
-    with _orbax() as orbax:
-        return {name: np.asarray(values) for name, values in orbax.load(folder.absolute()).items()}
+    with _checkpointer() as checkpointer:
+        return {name: np.asarray(values) for name, values in checkpointer.restore(folder.absolute()).items()}

@@ -16,7 +16,7 @@ def _digest(snapshot: Mapping[str, np.ndarray]) -> np.ndarray:
     digest = hashlib.sha256()
     for name in sorted(snapshot.keys() - {"digest"}):
         digest.update(f"{name} {snapshot[name].dtype} {snapshot[name].shape}".encode())
-        digest.update(np.ascontiguousarray(snapshot[name]))
+        digest.update(np.ascontiguousarray(snapshot[name]).data)
     return np.frombuffer(digest.digest(), np.uint8)
 
 

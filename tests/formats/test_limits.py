@@ -12,7 +12,9 @@ from tests.formats.samples import TEXTS, saved
 
 resource = pytest.importorskip("resource")
 ROOT = Path(__file__).parents[2]
-PROGRAM = "import sys; from dgpjax.cli.main import main; status = main(); assert 'jax' not in sys.modules; sys.exit(status)"
+PROGRAM = (
+    "import sys; from dgpjax.cli.main import main; status = main(); assert 'jax' not in sys.modules; sys.exit(status)"
+)
 
 
 def refusal(folder, *arguments):

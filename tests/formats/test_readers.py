@@ -167,5 +167,8 @@ def test_all_shared_files_load_and_agree_with_the_psplib_package(shared):
 
 
 def test_numbers_serve_as_ids(tmp_path):
-    content = {"resources": [{"id": 1, "rate": 1}], "tasks": [{"id": 1, "duration": 1}, {"id": 2, "duration": 1, "after": [1]}]}
+    content = {
+        "resources": [{"id": 1, "rate": 1}],
+        "tasks": [{"id": 1, "duration": 1}, {"id": 2, "duration": 1, "after": [1]}],
+    }
     assert read(saved(tmp_path, "a.json", json.dumps(content))).tasks[1].after == ("1",)

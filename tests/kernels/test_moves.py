@@ -32,7 +32,9 @@ def test_moves_keep_every_link_and_leave_earlier_positions_alone(wide, seed, tas
         before, plans = plans, run(moves.propose, arrays, plans, holders, block, seeds(seed + step, LANES), np.False_)
         assert (np.sort(plans.order[:tasks], axis=0) == np.arange(tasks)[:, None]).all()
         assert (plans.position[:tasks] == plans.order[:tasks].argsort(axis=0)).all()
-        assert (plans.order[:first] == before.order[:first]).all() and (plans.genes[:first] == before.genes[:first]).all()
+        assert (plans.order[:first] == before.order[:first]).all() and (
+            plans.genes[:first] == before.genes[:first]
+        ).all()
         assert first == 0 or (plans.shunned == before.shunned).all()
         assert set(plans.genes.ravel()) <= {*PACED, *range(NAMED + resources)}
         for task, links in enumerate(problem.predecessors):

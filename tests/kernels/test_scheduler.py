@@ -79,7 +79,9 @@ def test_long_calendars_are_searched_only_where_it_matters(free_order, seed, tas
 @pytest.mark.parametrize(("tasks", "resources", "longest"), [(70, 19, 9), (12, 2, 9000)])
 def test_many_resources_and_long_tasks(tasks, resources, longest):
     problem = random_problem(1, tasks, resources, longest)
-    problem = replace(problem, resources=[replace(r, busy=r.busy[:1] if longest < 99 else ()) for r in problem.resources])
+    problem = replace(
+        problem, resources=[replace(r, busy=r.busy[:1] if longest < 99 else ()) for r in problem.resources]
+    )
     if longest > 99:
         problem = replace(problem, tasks=[replace(task, pausable=True, release=30_000) for task in problem.tasks])
     assert_equals_reference(problem, pack(problem, shape_of(problem)), 0)

@@ -41,7 +41,9 @@ def test_each_selection_draws_with_its_defined_chances(kind, wide):
 
 @pytest.mark.parametrize("kind", ["tournament", "ranking", "roulette"])
 def test_while_nobody_is_on_time_the_less_late_wins(kind):
-    assert shares(kind, False, lateness=COSTS, costs=COSTS[::-1]) == pytest.approx(chance_by_rank(kind, COSTS), abs=0.007)
+    assert shares(kind, False, lateness=COSTS, costs=COSTS[::-1]) == pytest.approx(
+        chance_by_rank(kind, COSTS), abs=0.007
+    )
 
 
 def test_roulette_copes_with_free_schedules():

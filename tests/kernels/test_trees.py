@@ -90,7 +90,9 @@ def test_every_operator_equals_the_reference_and_leaves_a_valid_tree(wide, seed,
     for generation in range(4):
         parents = [assert_sound(population, lane, tasks) for lane in range(LANES)]
         table, wishes, mutates = population.trees, *(draw.random((2, LANES)) < 0.7)
-        edges, crosses, crossed, mutated, population = run(bred, arrays, table, seeds(seed + generation, LANES), wishes, mutates)
+        edges, crosses, crossed, mutated, population = run(
+            bred, arrays, table, seeds(seed + generation, LANES), wishes, mutates
+        )
         for lane, expected in enumerate(parents):
             assert crosses[lane] == (wishes[lane] and bool(expected.children and parents[~lane].children))
             if crosses[lane]:

@@ -72,7 +72,13 @@ def test_a_search_improves_on_its_start_and_differs_by_seed(method):
 
 @pytest.mark.parametrize("method", SEARCHES)
 def test_pauses_lags_long_times_and_large_money(method):
-    problem = random_problem(5, 25, 4, 9000, money=7_000_000.01)
+    problem = random_problem(5, 25, 3, 9000, money=7_000_000.01)
+    paused = Task("paused", {"R4": 9000}, pausable=True)
+    problem = replace(
+        problem,
+        tasks=[*problem.tasks, paused],
+        resources=[*problem.resources[:3], Resource("R4", 1, 0, [(t, t + 1) for t in range(0, 200_000, 8000)])],
+    )
     assert shape_of(problem).long_times and shape_of(problem).large_money
     run = solve(problem, **budget(method)).best  # the runner checks feasibility, and the cost against the kernel's
     assert run.cost > 2**31 and any(len(placement.stretches) > 1 for placement in run.schedule)
@@ -88,7 +94,7 @@ def test_each_step_lowers_for_cuda_without_host_callbacks(method):
     flat = jax.jit(lambda *leaves: jax.tree.leaves(program(*jax.tree.unflatten(structure, leaves))))
     exported = jax.export.export(flat, platforms=["cuda"])(*leaves)
     assert exported.platforms == ("cuda",)
-    assert "callback" not in exported.mlir_module() and "custom_call" not in exported.mlir_module()
+    assert "stablehlo.custom_call" not in exported.mlir_module()  # as every callback is
 
 
 def test_the_best_tree_decodes_to_the_best_schedule():

@@ -58,4 +58,9 @@ def test_every_task_is_scheduled_once():
 
 
 def test_the_fixed_order_takes_the_first_listed_task_that_is_ready():
-    assert Problem([Task("a", 1, ["c"]), Task("b", 1), Task("c", 1), Task("d", 1)], [Resource("R", 1)]).order == (1, 2, 0, 3)
+    assert Problem([Task("a", 1, ["c"]), Task("b", 1), Task("c", 1), Task("d", 1)], [Resource("R", 1)]).order == (
+        1,
+        2,
+        0,
+        3,
+    )

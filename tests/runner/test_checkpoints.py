@@ -88,7 +88,7 @@ def flip_bytes(step):
 
 DAMAGE = {
     "cut short": lambda step: [file.write_bytes(file.read_bytes()[:20]) for file in step.rglob("*") if file.is_file()],
-    "half deleted": lambda step: shutil.rmtree(step / "state/ocdbt.process_0"),
+    "half deleted": lambda step: shutil.rmtree(step / "ocdbt.process_0"),
     "flipped bits": flip_bytes,
 }
 

@@ -14,6 +14,8 @@ from dgpjax.model.problem import Problem
 
 _MOST_GAP_COLUMNS = 12_000
 _CUTS_PER_EDGE = 50
+_MOST_CUT_ENTRIES = 100_000
+_MOST_ITERATIONS = 20_000
 
 
 class Case(NamedTuple):
@@ -81,11 +83,11 @@ def _columns(
     return _Columns(task, bin_of_gap[gap], gaps.resource[gap], ready[task], due[task], bin_of_gap), gaps
 
 
-def _spans(case: Case, first: np.ndarray, end: np.ndarray) -> np.ndarray:
+def _spans(case: Case, first: np.ndarray, end: np.ndarray, most: int) -> np.ndarray:
     """[2, span, 1]: all time, the time from when tasks can start, and the time until tasks are due."""
 
     def some(times: np.ndarray) -> list[int]:
-        return times[:: len(times) // _CUTS_PER_EDGE + 1].tolist()
+        return times[:: len(times) // most + 1].tolist()
 
     late = [(time, case.latest) for time in some(np.unique(first)[1:])]
     early = [(0, time) for time in some(np.unique(end)[-2::-1])]
@@ -101,7 +103,7 @@ def _capacity_rows(problem: Problem, case: Case, columns: _Columns, gaps: Gaps, 
     for members in np.split(by_bin, np.flatnonzero(np.diff(columns.bin[by_bin])) + 1):
         own, length = gaps.where(columns.bin_of_gap == columns.bin[members[0]]), lengths[members]
         first, end = np.maximum(columns.first[members], own.start[0]), np.minimum(columns.end[members], own.end[-1])
-        since, until = _spans(case, first, end)
+        since, until = _spans(case, first, end, min(_CUTS_PER_EDGE, max(2, _MOST_CUT_ENTRIES // count)))
         least_overlap = np.minimum(np.minimum(first + length - since, until - end + length), until - since)
         confined = length * ((first >= since) & (end <= until))
         work = np.where(pausable[members], confined, np.clip(least_overlap, 0, length))
@@ -161,7 +163,13 @@ def _certified_minimum(costs: np.ndarray, rows: _Rows, task_of: np.ndarray) -> t
     shares = sparse.csr_array((np.ones(len(variable)), (np.append(task_of, np.arange(tasks)), variable)))
     with_leaving_out = np.append(costs, np.full(tasks, 100 * (ceiling + 1)))
     solved = linprog(
-        with_leaving_out, matrix, np.zeros(rows.count), shares, np.ones(tasks), (0, 1), options={"presolve": False}
+        with_leaving_out,
+        matrix,
+        np.zeros(rows.count),
+        shares,
+        np.ones(tasks),
+        (0, 1),
+        options={"presolve": False, "maxiter": _MOST_ITERATIONS},
     )
     prices = np.maximum(-solved.ineqlin.marginals, 0) if solved.status == 0 else np.zeros(rows.count)
     reduced = costs + (prices @ matrix)[: len(costs)]

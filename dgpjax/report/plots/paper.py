@@ -47,7 +47,9 @@ def _settings(path: Path, sweeps: Sweeps, basis: str) -> None:
             for colour, (value, trial) in zip(colours, trials.items(), strict=True):
                 axes.plot(trial.history[:, 0], color=colour, label=str(value))
             label_generations(axes, "Cheapest cost in the population")
-            axes.legend(title="Population size" if name == "population" else f"{name.capitalize()} probability", ncols=2)
+            axes.legend(
+                title="Population size" if name == "population" else f"{name.capitalize()} probability", ncols=2
+            )
 
 
 def _deadlines(path: Path, sweeps: Sweeps, basis: str) -> None:

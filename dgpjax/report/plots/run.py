@@ -95,17 +95,23 @@ def _tree(path: Path, problem: Problem, run: Run, tree: Tree) -> None:
             x = deepest if slot in leaves else level[slot]
             if slot:
                 parent = (slot - 1) // 2
-                axes.plot([level[parent], level[parent], x], [line[parent], line[slot], line[slot]], color="gray", zorder=1)
+                axes.plot(
+                    [level[parent], level[parent], x], [line[parent], line[slot], line[slot]], color="gray", zorder=1
+                )
             if slot in leaves:
                 names = [problem.tasks[problem.order[position]].id[:20] for position in group]
                 if len(names) > _MOST_NAMED_TASKS:
                     names[_MOST_NAMED_TASKS - 2 : -1] = [f"… {len(names) - _MOST_NAMED_TASKS + 1} more …"]
                 box = {"boxstyle": "round", "facecolor": _STRATEGY_COLOURS[strategy], "edgecolor": "none"}
-                axes.text(x, line[slot], f"{STRATEGIES[strategy]}: {', '.join(names)}", va="center", bbox=box, fontsize=9)
+                axes.text(
+                    x, line[slot], f"{STRATEGIES[strategy]}: {', '.join(names)}", va="center", bbox=box, fontsize=9
+                )
             else:
                 box = {"boxstyle": "round", "facecolor": "white", "edgecolor": "gray"}
-                axes.text(x, line[slot], f"{divide} | {len(group) - divide}", ha="center", va="center", bbox=box, fontsize=8)
+                axes.text(
+                    x, line[slot], f"{divide} | {len(group) - divide}", ha="center", va="center", bbox=box, fontsize=8
+                )
         axes.set(xlim=(0.4, 1.7 * deepest), ylim=(len(leaves) - 0.4, -0.6))
         axes.set_axis_off()
-        note = "A node a | b sends its first a tasks up and the other b down. A leaf gives its strategy to the tasks listed."
+        note = "Node a | b sends its first a tasks up and the other b down. A leaf gives its strategy to its tasks."
         figure.supxlabel(note, fontsize=9)

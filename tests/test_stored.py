@@ -1,0 +1,39 @@
+"""What a released version stored opens in every later one. Never regenerate `stored/v1`; add a folder beside it."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from dgpjax.cli.main import main
+from tests.commands import runs_in
+
+
+@pytest.fixture(autouse=True)
+def stored(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(Path(__file__).with_name("stored") / "v1", tmp_path / "v1"))
+
+
+@pytest.mark.parametrize("method", ["dgp", "ga", "mao", "hybrid"])
+def test_a_checkpoint_opens_and_continues(method, capsys):
+    search = ["evolve", "--instances", "results/problems", "--method", method, "--population", 4, "--out", "new"]
+    search += ["--checkpoint-dir", f"checkpoints/{method}", "--resume"]
+    assert main([*search, "--generations", 2]) == 0 and capsys.readouterr().err == ""
+    assert runs_in("new") == json.loads(Path("runs.json").read_text())[method]
+    assert main([*search, "--generations", 3]) == 0
+
+
+def test_results_problems_and_genotypes_open():
+    assert main(["check", "results/problems/workshop.json", "results/results.json"]) == 0
+    assert main(["evaluate", "--instances", "results/problems", "--genotypes", "results", "--out", "new"]) == 0
+    assert runs_in("new")[0]["schedule"] == runs_in("results")[0]["schedule"]
+
+
+@pytest.mark.parametrize("file", ["results.json", "genotypes.json"])
+def test_a_newer_format_is_refused(file, capsys):
+    path = Path("results", file)
+    path.write_text(path.read_text().replace('"version": 1', '"version": 2'))
+    checked = main(["check", "results/problems/workshop.json", "results"])
+    evaluated = main(["evaluate", "--instances", "results/problems", "--genotypes", "results"])
+    assert sorted([checked, evaluated]) == [0, 2] and "upgrade dgpjax" in capsys.readouterr().err

@@ -1,0 +1,45 @@
+import ast
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import dgpjax
+from dgpjax.experiments.statistics import paired
+
+PACKAGE = Path(dgpjax.__file__).parent
+LAYERS = ["model", "examples", "formats", "kernels", "methods", "runner", "experiments", "planning", "report", "cli"]
+ONLY_IN = {"orbax": {"runner/orbax_store.py"}, "pickle": set()}
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+def test_every_folder_is_a_layer():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_run_one_way(layer):
+    allowed = [*LAYERS[: LAYERS.index(layer) + 1], "__version__"]
+    for path in (PACKAGE / layer).rglob("*.py"):
+        file = path.relative_to(PACKAGE).as_posix()
+        for top, *rest in imports(path):
+            assert top != "dgpjax" or rest[0] in allowed, file
+            assert top != "jax" or layer not in ("model", "formats", "planning", "cli"), file
+            assert file in ONLY_IN.get(top, {file}), file
+
+
+def test_every_public_name_loads():
+    assert [getattr(dgpjax, name).__module__.split(".")[0] for name in dgpjax.__all__] == ["dgpjax"] * 16
+
+
+def test_a_paired_interval_worked_by_hand():
+    """The differences are 1, 2 and 3, and t is 4.303 for two degrees of freedom."""
+    assert paired(np.array([11, 22, 33]), np.array([10, 20, 30])) == pytest.approx((2, -0.484, 4.484), abs=1e-3)
