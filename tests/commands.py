@@ -13,11 +13,11 @@ ROOT = Path(__file__).parents[1]
 EXAMPLES = [str(path) for path in example_paths()]
 
 
-def start(folder, *arguments, environment=(), **options):
+def start(folder, *arguments, environment=(), prelude=""):
     variables = {**os.environ, "PYTHONPATH": str(ROOT), **dict(environment)}
-    command = [sys.executable, "-m", "dgpjax", *map(str, arguments)]
+    command = [sys.executable, "-c", f"{prelude}\nimport dgpjax.__main__", *map(str, arguments)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen(command, cwd=folder, env=variables, **pipes | options)
+    return subprocess.Popen(command, cwd=folder, env=variables, **pipes)
 
 
 def finish(process, status=0):

@@ -100,7 +100,9 @@ def _with_records(problem: ProblemArrays, state: Annealer, tried: Schedules, ord
     is_cheapest = (late == cheapest.lateness) & (cost == cheapest.cost)
     lane = jnp.where(is_cheapest, tried.makespan[:, None], problem.shape.never).argmin(axis=0).astype(np.int32)
     record = Fitness(lateness(problem, state.best.makespan), state.best.cost)
-    is_better = cheapest.beats(record) | (~record.beats(cheapest) & (take(tried.makespan, lane) < state.best.makespan))
+    is_better: Array = cheapest.beats(record) | (
+        ~record.beats(cheapest) & (take(tried.makespan, lane) < state.best.makespan)
+    )
 
     def updated() -> tuple[Incumbent, Array]:
         return jax.tree.map(lambda new, old: jnp.where(is_better, lanes_of(new, lane), old), (tried, order), state[2:])

@@ -1,7 +1,7 @@
 """Indexing and loops without the bounds checks and index wrapping that would keep XLA from vectorising them."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import jax
 import jax.numpy as jnp

@@ -51,7 +51,7 @@ def tables(instances: Sequence[str], scores: Mapping[str, Scores], sweeps: Sweep
         "table2": table2,
         "differences": differences,
         "costs": costs,
-        "findings": [["claim", "measured"], *([claim, measured] for claim, measured in findings(scores, sweeps))],
+        "findings": [[*pair] for pair in (("claim", "measured"), *findings(scores, sweeps))],
         "figure3_grid": grid,
         "figure3": _histories(["selection"], {(selection,): sweeps.default(selection) for selection in SELECTIONS}),
         "figure4": _histories(["setting", "value"], by_setting),

@@ -1,32 +1,23 @@
 """Oversized input is refused by a process with little memory and processor time, and before JAX is imported."""
 
 import json
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
 from dgpjax.model import limits
+from tests.commands import finish, start
 from tests.formats.samples import TEXTS, saved
 
-resource = pytest.importorskip("resource")
-ROOT = Path(__file__).parents[2]
-PROGRAM = (
-    "import sys; from dgpjax.cli.main import main; status = main(); assert 'jax' not in sys.modules; sys.exit(status)"
-)
+CAPS = """
+import resource, sys
+resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
+resource.setrlimit(resource.RLIMIT_CPU, (15, 15))
+sys.modules["jax"] = None
+"""
 
 
 def refusal(folder, *arguments):
-    def cap():
-        resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
-        resource.setrlimit(resource.RLIMIT_CPU, (15, 15))
-
-    command = [sys.executable, "-c", PROGRAM, *map(str, arguments)]
-    environment = {"PYTHONPATH": str(ROOT), "OPENBLAS_NUM_THREADS": "1"}
-    done = subprocess.run(command, cwd=folder, env=environment, preexec_fn=cap, capture_output=True, text=True)
-    assert done.returncode == 2 and "Traceback" not in done.stderr, done.stderr
-    return done.stderr
+    return finish(start(folder, *arguments, prelude=CAPS, environment={"OPENBLAS_NUM_THREADS": "1"}), 2)[1]
 
 
 def problem(tasks=1, resources=1, duration=1, rate=1.0):

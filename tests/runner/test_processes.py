@@ -1,6 +1,5 @@
 """Signals, locks, devices, several processes and the cache, with real processes."""
 
-import resource
 import signal
 import socket
 import subprocess
@@ -18,7 +17,10 @@ STEPS = "checkpoints/results/current/batch-0/step-*"
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_saves_first(tmp_path, number):
     endless = [*SEARCH, "--generations", 10**6]
-    process = start(tmp_path, *endless, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    process = start(
+        tmp_path,
+        *endless,
+    )
     wait_for(process, tmp_path, "checkpoints/results/current/manifest.json")
     assert "another process" in finish(start(tmp_path, *endless), 2)[1]
     process.send_signal(number)
@@ -33,13 +35,10 @@ def test_kills_at_random_moments():
 
 
 def test_a_failed_save_never_ends_in_status_0(tmp_path):
-    def small_files():
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))
-
+    small_files = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))"
     finish(start(tmp_path, *SEARCH))
     before = runs_in(tmp_path / "results")
-    errors = finish(start(tmp_path, *SEARCH, "--resume", "--generations", 120, preexec_fn=small_files), 1)[1]
+    errors = finish(start(tmp_path, *SEARCH, "--resume", "--generations", 120, prelude=small_files), 1)[1]
     assert "cannot save the checkpoint" in errors and "cannot write" in errors
     assert runs_in(tmp_path / "results") == before
 
