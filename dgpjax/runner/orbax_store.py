@@ -3,13 +3,22 @@
 It uses orbax's classic API: under `jax.distributed`, a `v1` save waits for every process, and here one writes for all.
 """
 
+import functools
 import logging
+import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+
+@functools.cache
+def _ignore_late_callbacks() -> None:
+    """After a failure, the reads and writes still under way report to a closed event loop, each with a traceback."""
+    report = sys.unraisablehook
+    sys.unraisablehook = lambda event: None if str(event.exc_value) == "Event loop is closed" else report(event)
 
 
 @contextmanager
@@ -24,6 +33,9 @@ def _checkpointer() -> Iterator[Any]:
     try:
         with closing(ocp.Checkpointer(handler, multiprocessing_options=alone)) as checkpointer:
             yield checkpointer
+    except Exception:
+        _ignore_late_callbacks()
+        raise
     finally:
         logger.disabled = was_disabled
 
