@@ -26,11 +26,10 @@ class Measured(NamedTuple):
 
 def timed(command: list[str], cores: int | None = None, folder: str | None = None) -> tuple[float, float]:
     """Wall seconds and peak MiB, on the first `cores` of the cores that we may use."""
-    allowed = sorted(os.sched_getaffinity(0))[:cores]
-    begun = time.perf_counter()
-    process = subprocess.Popen(
-        command, cwd=folder, stdout=subprocess.DEVNULL, preexec_fn=lambda: os.sched_setaffinity(0, allowed)
-    )
+    allowed, begun = os.sched_getaffinity(0), time.perf_counter()
+    os.sched_setaffinity(0, sorted(allowed)[:cores])  # the child inherits it
+    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
+    os.sched_setaffinity(0, allowed)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode not in (0, 3):

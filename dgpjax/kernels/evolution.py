@@ -55,7 +55,7 @@ def unborn(problem: ProblemArrays, encoding: Encoding, members: int, key: Array)
     return Population(key, genomes, fitness, no_incumbent(shape, runs), genomes[:, :runs])
 
 
-def _breed(problem: ProblemArrays, rules: Rules, genomes: Array, seed: Array) -> Offspring:
+def breed(problem: ProblemArrays, rules: Rules, genomes: Array, seed: Array) -> Offspring:
     """Members are independent draws already, so pairing the first half with the second is pairing at random."""
     members, runs = seed.shape
     half = members // 2 * runs
@@ -79,7 +79,7 @@ def step(problem: ProblemArrays, rules: Rules, population: Population, generatio
     children = lax.cond(
         is_first,
         lambda: rules.encoding.random(problem, _as_lanes(seed)),
-        lambda: _breed(problem, rules, population.genomes, seed),
+        lambda: breed(problem, rules, population.genomes, seed),
     )
     schedules = schedule(problem, Plans(children.genes))
     fitness, is_new = jax.tree.map(
