@@ -62,7 +62,15 @@ def joined(coordinator: str | None, processes: int | None, process_id: int | Non
         yield Cluster()
         return
     jax.config.update("jax_enable_preemption_service", False)  # it would take SIGTERM from us
-    jax.distributed.initialize(
-        coordinator, processes, process_id, cluster_detection_method="deactivate", coordinator_bind_address=coordinator
-    )
+    try:
+        jax.distributed.initialize(
+            coordinator,
+            processes,
+            process_id,
+            cluster_detection_method="deactivate",
+            coordinator_bind_address=coordinator,
+        )
+    except RuntimeError as error:
+        reason = str(error).partition("\n")[0]
+        raise InputError(f"--coordinator {coordinator}: {reason}; give a free port of process 0's machine") from None
     yield Cluster(distributed=True)

@@ -177,3 +177,11 @@ def test_every_strategy_gives_the_benchmark_costs(shared):
     for column, method in methods:
         for run in search(problems, method, Execution()).runs:
             assert run.cost == float(expected[run.instance][column])
+
+
+def test_hybrid_finds_the_least_cost_of_imopse_files(shared):
+    for problem in read_all(f"{shared}/data/imopse/100_10_*"):
+        rates = {resource.id: resource.rate for resource in problem.resources}
+        least = sum(min(length * rates[name] for name, length in task.duration.items()) for task in problem.tasks)
+        run = solve(problem, method="hybrid").best
+        assert (run.status, run.cost) == ("optimal", pytest.approx(least, abs=1e-6))
