@@ -77,7 +77,9 @@ def one_generation(problem: dgpjax.Problem) -> None:
 
     def breeding(arrays: Any, rules: Any, population: Any) -> Any:
         seed = derive(population.key[0], column(Settings.population))
-        return loop(0, TURNS, lambda i, g: evolution.breed(arrays, rules, g, derive(seed, i)).genomes, population.genomes)
+        return loop(
+            0, TURNS, lambda i, g: evolution.breed(arrays, rules, g, derive(seed, i)).genomes, population.genomes
+        )
 
     def scheduling(arrays: Any, rules: Any, population: Any) -> Any:
         genes = trees.repair(arrays, trees.table_source(population.genomes), lanes, rules.encoding.height).strategies

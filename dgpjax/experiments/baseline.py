@@ -4,12 +4,15 @@ from typing import Any, NamedTuple
 
 import numba
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe import numbers
 from numba.extending import intrinsic
 
 from dgpjax.model.problem import Problem
 
-_intrinsic: Any = intrinsic  # it drops the first parameter, which mypy cannot know
+# An intrinsic drops its first parameter, which mypy cannot know.
+_intrinsic: Any = intrinsic
+_trailing_zeros: Any = numbers.trailing_zeros
+
 LONGEST_TASK = 16
 _STRIDE = 57 - LONGEST_TASK  # a load at any bit offset holds 57 whole bits
 
@@ -82,7 +85,7 @@ def _earliest(calendar: int, time: int, length: int) -> int:
         runs &= runs >> quarter
         runs &= runs >> half
         if runs:
-            return time + trailing_zeros(runs)
+            return time + _trailing_zeros(runs)
         time += _STRIDE
 
 

@@ -86,7 +86,7 @@ def _resampled(
     rival = below(derive(seed, 0), CHAINS)
     gain = -rise(problem, prices, copied(problem, chains.outcome, rival), chains.outcome)
     # Early on, a chain is shielded from rivals with another team, so that teams are compared once they are tuned.
-    other_team = (copied(problem, chains.plans.shunned, rival) != chains.plans.shunned).any(axis=0)
+    other_team = jnp.any(copied(problem, chains.plans.shunned, rival) != chains.plans.shunned, axis=0)
     shield = jnp.where(other_team, _TEAM_SHIELD * (1 - phase) * chains.outcome.cost.astype(np.float32), 0)
     copies = uniform(derive(seed, 1)) < (gain - shield) * rate
     return copied(problem, chains, jnp.where(copies, rival, count_up(CHAINS)))
