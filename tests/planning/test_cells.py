@@ -69,10 +69,16 @@ def test_rates(text, rate):
 
 def test_a_lone_separator_before_three_digits_is_settled_by_other_numbers_or_refused():
     assert Numbers(5, ["412,50"], comma_delimited=False).money("1.200") == 1200
-    assert Numbers(5, ["412.50"], comma_delimited=False).money("1.200") == Fraction(6, 5)
-    for numbers in (Numbers(5, comma_delimited=False), Numbers(5), Numbers(5, ["1.5", "1,5"])):
+    assert Numbers(5, ["412.50"], comma_delimited=False).money("1.125") == Fraction(9, 8)
+    for numbers in (Numbers(5, comma_delimited=False), Numbers(5), Numbers(5, ["1.5", "1,5"]), Numbers(5, ["1.5"])):
         with pytest.raises(CellError, match="ambiguous"):
             numbers.money("1.200 €")
+
+
+@pytest.mark.parametrize("others", [[], ["1,25"], ["1.25"]])
+def test_thousands_of_dollars_or_pounds_are_never_read_as_decimals(others):
+    numbers = Numbers(5, others, comma_delimited=False)
+    assert (numbers.money("$2,000"), numbers.money("£1,125/day", "day")) == (2000, 1125)
 
 
 @pytest.mark.parametrize(

@@ -85,12 +85,17 @@ class Numbers:
             raise CellError(f"{shown(text)} is not a number; write {example}")
         if len(set(possible.values())) == 1:
             return next(iter(possible.values())), match[2]
+        low, high = sorted(possible.values())
+        if is_money and text.startswith(("$", "£", "¥")) and "," in match[1]:
+            return high, match[2]
         if len(self._decimal_marks) == 1:
-            return possible[next(iter(self._decimal_marks))], match[2]
+            number = possible[next(iter(self._decimal_marks))]
+            # Nobody pads a price to three decimals, so "2,000" among decimal commas may come from another locale.
+            if not (is_money and number == low and match[1].endswith("0")):
+                return number, match[2]
         # A comma-delimited file has decimal points, yet a price does not have three decimals nor a task 1,500 days.
         if self._comma_delimited and not self._decimal_marks and is_money == ("," in match[1]):
             return possible["."], match[2]
-        low, high = sorted(possible.values())
         raise CellError(f"{shown(text)} is ambiguous; write {high} without a separator, or {float(low):.4f}")
 
     def plain(self, value: Value) -> Fraction:
