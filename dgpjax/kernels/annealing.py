@@ -1,7 +1,7 @@
 """Population annealing of task order and allocation together.
 
 A generation is some rounds. A round resamples the chains, schedules the tasks before one block of positions once,
-and then tries STEPS moves that start in that block, so each move schedules only what follows it.
+and then tries a few moves that start in that block, so each move schedules only what follows it.
 
 Lane i aims at `deadlines[i % len(deadlines)]`, and each deadline keeps the best that any lane finds for it.
 """
@@ -20,12 +20,13 @@ from dgpjax.kernels.arrays import Array, ProblemArrays, Shape
 from dgpjax.kernels.chains import (
     CHAINS,
     Chains,
-    Orders,
     Outcome,
     Prices,
+    Starts,
     copied,
     rise,
     starting_plans,
+    steps_per_round,
 )
 from dgpjax.kernels.evolution import Rules
 from dgpjax.kernels.incumbent import Incumbent, lanes_of
@@ -35,7 +36,6 @@ from dgpjax.kernels.randomness import below, derive, step_seed, uniform
 from dgpjax.kernels.scheduler import Schedules, begin, extend, lateness, total_cost
 from dgpjax.kernels.selection import Fitness, fittest
 
-STEPS = 8
 _PENALTY_STEP = 1.15
 _QUENCH_FROM = 0.85
 _TEAM_SHIELD = 0.03  # of the cost
@@ -59,7 +59,7 @@ class Course(NamedTuple):
 
     key: Array  # [2, 1]
     deadlines: Array
-    orders: Orders
+    starts: Starts
     target: Array
     """The search stands still once a schedule that is on time costs no more."""
     blocks: Array
@@ -142,7 +142,8 @@ def _round(
         state = _with_records(replace(problem, deadline=course.deadlines), state, schedules, plans.order)
         return state, on_time + (done.makespan <= by_lane.deadline)
 
-    state, on_time = loop(0, STEPS, step, (state._replace(chains=chains), jnp.zeros(CHAINS, np.int32)))
+    start = state._replace(chains=chains), jnp.zeros(CHAINS, np.int32)
+    state, on_time = loop(0, steps_per_round(problem.shape), step, start)
     # Each chain hovers around its deadline: lateness grows dearer while it is late and cheaper while it is not.
     is_late = state.chains.outcome.makespan > by_lane.deadline
     penalty = state.penalty * jnp.where(is_late, np.float32(_PENALTY_STEP), np.float32(1 / _PENALTY_STEP))
@@ -161,7 +162,7 @@ def anneal(
         is_settled = (state.best.cost[0] <= course.target) & (state.best.makespan[0] <= course.deadlines[0])
 
         def restart() -> Annealer:
-            plans = starting_plans(problem, rules, course.orders, state.best, derive(seed, 0))
+            plans = starting_plans(problem, rules, course.starts, state.best, derive(seed, 0))
             penalty = jnp.full(CHAINS, jnp.sqrt(course.penalty_range.prod()))
             return state._replace(chains=state.chains._replace(plans=plans), penalty=penalty)
 
@@ -181,7 +182,7 @@ def anneal(
         else:
             searched, on_time = loop(0, due * ~is_settled, one_round, start)
         state = jax.tree.map(lambda old, new: jnp.where(is_settled, old, new), state, searched)
-        tried = (due * STEPS * CHAINS).astype(np.int32)
+        tried = (due * steps_per_round(problem.shape) * CHAINS).astype(np.int32)
         counts = (jnp.where(is_settled, 0, total)[None] for total in (tried, on_time.sum(dtype=np.int32)))
         return state, Log(state.chains.outcome.cost[:, None], *counts)
 

@@ -32,6 +32,7 @@ class Request(NamedTuple):
     ready: Array
     makespan: Array
     shunned: Array | None  # [resource, lane]
+    price: Array | None  # [resource, lane]
 
 
 class Booking(NamedTuple):

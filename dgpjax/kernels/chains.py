@@ -12,10 +12,12 @@ from dgpjax.kernels.incumbent import Incumbent, lanes_of
 from dgpjax.kernels.indexing import Carry, column, count_up, loop, map_rows, reduce_rows, row, take
 from dgpjax.kernels.randomness import below, derive, uniform
 from dgpjax.kernels.scheduler import Plans, lateness
-from dgpjax.kernels.strategies import NAMED
+from dgpjax.kernels.strategies import NAMED, PATIENT
 
 CHAINS = 128
-SEED_MEMBERS, SEED_GENERATIONS = 32, 8
+SEED_MEMBERS = 32
+_PRICED_SHARE = 0.5
+_PRICE_WEIGHTS = 5
 
 
 class Outcome(NamedTuple):
@@ -39,18 +41,24 @@ class Prices(NamedTuple):
     idleness_cap: Array
 
 
-class Orders(NamedTuple):
-    """Task orders to start from; the first is the problem's fixed order."""
+class Starts(NamedTuple):
+    """What new chains begin with. The first task order is the problem's fixed one."""
 
     order: Array  # [position, choice]
     position: Array  # [task, choice]
+    price: Array  # [resource, lane]
+
+
+def steps_per_round(shape: Shape) -> int:
+    """Also the generations of the trees that chains start from. Fewer for the largest problems, to keep to time."""
+    return min(8, max(1, 2**19 // (shape.tasks * shape.resources)))
 
 
 def blank(shape: Shape) -> Chains:
     table = np.zeros((shape.tasks, CHAINS), np.int16)
     by_resource = np.zeros((shape.resources, CHAINS), shape.time)
     outcome = Outcome(np.zeros(CHAINS, shape.money), by_resource[0], by_resource)
-    return Chains(Plans(table, by_resource.astype(bool), table, table), table, outcome)
+    return Chains(Plans(table, by_resource.astype(bool), table, table, by_resource.astype(np.float32)), table, outcome)
 
 
 def rise(problem: ProblemArrays, prices: Prices, new: Outcome, old: Outcome) -> Array:
@@ -86,7 +94,7 @@ def _evolved_strategies(problem: ProblemArrays, rules: evolution.Rules, seed: Ar
     keys = derive(seed[: CHAINS // SEED_MEMBERS], column(2))
     population = loop(
         0,
-        SEED_GENERATIONS,
+        steps_per_round(problem.shape),
         lambda generation, population: evolution.step(problem, rules, population, generation)[0],
         evolution.unborn(problem, rules.encoding, SEED_MEMBERS, keys),
     )
@@ -95,17 +103,22 @@ def _evolved_strategies(problem: ProblemArrays, rules: evolution.Rules, seed: Ar
 
 
 def starting_plans(
-    problem: ProblemArrays, rules: evolution.Rules, orders: Orders, best: Incumbent, seed: Array
+    problem: ProblemArrays, rules: evolution.Rules, starts: Starts, best: Incumbent, seed: Array
 ) -> Plans:
-    """The first lanes are the six strategies. Of the rest, half are evolved trees and half follow one random rule.
+    """The first lanes are the six strategies. The rest follow their prices, an evolved tree or one random rule.
 
     Each gets a team to try: at first a random one, and later one that is a step away from the best schedule's.
     """
     shape, lane = problem.shape, count_up(CHAINS)
-    is_plain, is_tree = lane < NAMED, (lane >= NAMED) & (lane & 2 == 0)
-    rule = jnp.where(is_plain, lane, moves.random_rule(derive(seed, 0))).astype(np.int16)
-    genes = jnp.where(is_tree, _evolved_strategies(problem, rules, derive(seed, 1)), rule)
-    choice = jnp.where(is_plain | is_tree, 0, below(derive(seed, 2), orders.order.shape[1]))
+    is_plain = lane < NAMED
+    is_priced = ~is_plain & (uniform(derive(seed, 6)) < _PRICED_SHARE)
+    is_tree = ~is_plain & ~is_priced & (lane & 2 == 0)
+    rule = jnp.where(is_priced, PATIENT, jnp.where(is_plain, lane, moves.random_rule(derive(seed, 0))))
+    genes = jnp.where(is_tree, _evolved_strategies(problem, rules, derive(seed, 1)), rule.astype(np.int16))
+    # The longer a project, the more its finishes differ, so the prices' weight against them is drawn from 1 to 16.
+    weight = (1 << below(derive(seed, 7), _PRICE_WEIGHTS)).astype(np.float32)
+    price = starts.price * jnp.where(is_priced, weight, np.float32(1))
+    choice = jnp.where(is_plain | is_tree, 0, below(derive(seed, 2), starts.order.shape[1]))
 
     resource, group = column(shape.resources), lane % len(best.cost)
     holders = jnp.where(best.finish > best.start, best.resource, -1)
@@ -113,5 +126,5 @@ def starting_plans(
     near_best = moves.restaffed(problem, unused, lanes_of(holders, group), derive(seed, 3), lane & 12 != 0)
     at_random = uniform(derive(derive(seed, 4), resource)) < uniform(derive(seed, 5)) * np.float32(0.6)
     explores = (take(best.makespan, group) == shape.never) | (lane & 1 == 0)
-    shunned = jnp.where(explores, at_random, near_best) & ~is_plain & (resource < problem.resource_count)
-    return Plans(genes, shunned, lanes_of(orders.order, choice), lanes_of(orders.position, choice))
+    shunned = jnp.where(explores, at_random & ~is_priced, near_best) & ~is_plain & (resource < problem.resource_count)
+    return Plans(genes, shunned, lanes_of(starts.order, choice), lanes_of(starts.position, choice), price)

@@ -121,7 +121,8 @@ def propose(problem: ProblemArrays, plans: Plans, resources: Array, block: Block
         return genes, moved(plans.order, edit.task, edit.other), jnp.where(at == edit.task, edit.target, position)
 
     genes, order, position = map_rows(rewritten, problem.shape.tasks, problem.shape.wide, problem.task_count)
-    return Plans(genes, restaffed(problem, plans.shunned, resources, derive(seed, 4), kind == RESTAFF), order, position)
+    shunned = restaffed(problem, plans.shunned, resources, derive(seed, 4), kind == RESTAFF)
+    return Plans(genes, shunned, order, position, plans.price)
 
 
 def restaffed(problem: ProblemArrays, shunned: Array, resources: Array, seed: Array, applies: Array) -> Array:

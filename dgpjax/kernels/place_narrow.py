@@ -28,9 +28,8 @@ def place(problem: ProblemArrays, calendars: Calendars, request: Request) -> tup
         window = _window(problem, resource, length, take(problem.pausable, request.task), span)
         first_gap, finish = _first_fit(problem, calendars, request, resource, length, window)
         start = jnp.where(length > 0, jnp.maximum(first_gap, ready), ready)
-        shunned = None if request.shunned is None else row(request.shunned, resource)
         offer = Offer(resource, length, start, finish)
-        value = score(problem, request, offer, row(calendars.worked, resource), shunned)
+        value = score(problem, request, offer, row(calendars.worked, resource))
         least = jnp.minimum(best, value)
         # Comparing the two minima, not the score, keeps XLA from computing the score twice.
         winner = jnp.where(least < best, resource.astype(np.int16), winner)

@@ -27,7 +27,7 @@ def place(problem: ProblemArrays, calendars: Calendars, request: Request) -> tup
         finish = jnp.where(pausable & (length > 0), _paused_finish(problem, starts, ends, start, length), finish)
 
     offer = Offer(resource, length, start, finish)
-    winner = score(problem, request, offer, calendars.worked, request.shunned).argmin(axis=0)
+    winner = score(problem, request, offer, calendars.worked).argmin(axis=0)
     chosen = (resource == winner) & (length > 0)
     first_gap = jnp.where(chosen, first_gap, shape.never)
     splits = first_gap < ready

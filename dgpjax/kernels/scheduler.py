@@ -23,6 +23,7 @@ class Plans(NamedTuple):
     shunned: Array | None = None  # [resource, lane]
     order: Array | None = None  # [position, lane]: the task placed there
     position: Array | None = None  # [task, lane]: the inverse of `order`
+    price: Array | None = None  # [resource, lane]: what paced genes take a unit of its time to be worth
 
 
 class Partial(NamedTuple):
@@ -54,7 +55,7 @@ def extend(problem: ProblemArrays, plans: Plans, partial: Partial, first: Array,
     def step(position: Array, partial: Partial) -> Partial:
         task = position if plans.order is None else row(plans.order, position)
         ready = _ready(problem, plans, partial.placed, task)
-        request = Request(task, row(plans.genes, position), ready, partial.makespan, plans.shunned)
+        request = Request(task, row(plans.genes, position), ready, partial.makespan, plans.shunned, plans.price)
         calendars, booking = (place_wide if wide else place_narrow).place(problem, partial.calendars, request)
         placed = Booking(*(with_row(*pair, position) for pair in zip(partial.placed, booking, strict=True)))
         return Partial(calendars, placed, jnp.maximum(partial.makespan, booking.finish))

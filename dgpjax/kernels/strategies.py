@@ -8,7 +8,7 @@ from jax import lax
 
 from dgpjax.kernels.arrays import Array, ProblemArrays
 from dgpjax.kernels.calendars import Request
-from dgpjax.kernels.indexing import take
+from dgpjax.kernels.indexing import row, take
 from dgpjax.model.result import STRATEGIES
 
 FASTEST, CHEAPEST, EARLIEST_START, EARLIEST_FINISH, LEAST_TIME, LEAST_COST = range(len(STRATEGIES))
@@ -16,6 +16,8 @@ NAMED = len(STRATEGIES)
 """Gene NAMED + r asks for resource r, or for the earliest finish if r is shunned or unable."""
 PACED = range(-16, -3)
 """Genes that trade a short or cheap task against an early finish. They are ours, not the paper's."""
+PATIENT = ~8
+"""The paced gene that goes by price and cares least for the finish."""
 
 
 class Offer(NamedTuple):
@@ -27,21 +29,18 @@ class Offer(NamedTuple):
     finish: Array
 
 
-def _paced_score(problem: ProblemArrays, gene: Array, offer: Offer) -> Array:
-    """The task's length, or its wages in days of the dearest resource, plus 1/128 to 1 times its finish."""
+def _paced_score(problem: ProblemArrays, gene: Array, offer: Offer, price: Array) -> Array:
+    """The task's length, or that times the resource's price, plus 1/128 to 1 times its finish."""
     code = ~gene.astype(np.int32)
     pace = (1 << (code & 7)).astype(np.float32) / 128
-    relative_rate = take(problem.rate, offer.resource).astype(np.float32) / jnp.maximum(problem.rate.max(), 1).astype(
-        np.float32
-    )
-    effort = offer.length.astype(np.float32) * jnp.where(code < 8, np.float32(1), relative_rate)
+    effort = offer.length.astype(np.float32) * jnp.where(code < 8, np.float32(1), price)
     # The bits of a float that is not negative sort like the float, and always fit.
     bits = lax.bitcast_convert_type(effort + offer.finish.astype(np.float32) * pace, np.int32)
     return (bits >> 2).astype(problem.shape.money)
 
 
-def score(problem: ProblemArrays, request: Request, offer: Offer, worked: Array, shunned: Array | None) -> Array:
-    """The least score wins. A `shunned` resource wins only if all that can do the task are shunned."""
+def score(problem: ProblemArrays, request: Request, offer: Offer, worked: Array) -> Array:
+    """The least score wins. A shunned resource wins only if all that can do the task are shunned."""
     shape, gene, makespan = problem.shape, request.gene, request.makespan
     resource, length, start, finish = offer
     delay = jnp.maximum(finish, makespan) - makespan
@@ -58,8 +57,12 @@ def score(problem: ProblemArrays, request: Request, offer: Offer, worked: Array,
     hire = jnp.where((worked == 0) & (length > 0), take(problem.hire_cost, resource), 0)
     extra_cost = delay.astype(shape.money) * problem.overhead + wages + hire
     value = jnp.where(is_gene(LEAST_COST), extra_cost, jnp.where(is_gene(CHEAPEST), wages, time.astype(shape.money)))
-    if request.task.ndim:  # only the annealer, whose lanes each have their own order, has paced genes
-        value = jnp.where(gene - here < -here, _paced_score(problem, gene, offer), value)
-    if shunned is not None:
-        value = jnp.where(shunned, value + shape.money(np.iinfo(shape.money).max // 2), value)
+
+    def of_offered(table: Array) -> Array:
+        return table if resource.ndim else row(table, resource)
+
+    if request.price is not None:
+        value = jnp.where(gene - here < -here, _paced_score(problem, gene, offer, of_offered(request.price)), value)
+    if request.shunned is not None:
+        value = jnp.where(of_offered(request.shunned), value + shape.money(np.iinfo(shape.money).max // 2), value)
     return jnp.where(length < 0, shape.unaffordable, value)

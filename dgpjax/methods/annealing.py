@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dgpjax.kernels import chains
-from dgpjax.kernels.annealing import STEPS, Annealer, Course, anneal, rounds_per_generation
+from dgpjax.kernels.annealing import Annealer, Course, anneal, rounds_per_generation
 from dgpjax.kernels.arrays import ProblemArrays, Shape, padded, shape_of
-from dgpjax.kernels.chains import CHAINS, Chains, Orders, Outcome
+from dgpjax.kernels.chains import CHAINS, Chains, Outcome, steps_per_round
 from dgpjax.kernels.encodings import Trees
 from dgpjax.kernels.incumbent import no_incumbent
 from dgpjax.kernels.scheduler import Plans
 from dgpjax.methods import history, runs
 from dgpjax.methods.evolution import rules_of
 from dgpjax.methods.interface import Call, Job, Method, State
-from dgpjax.methods.orders import starting_orders
+from dgpjax.methods.starts import starts_of
 from dgpjax.model.problem import CANNOT, Problem
 from dgpjax.model.result import Run
 
@@ -58,6 +58,9 @@ def cycle_length(shape: Shape) -> int:
 class Annealing(Method):
     """Generation 0 starts the chains; cycles of cooling follow, each from new chains and the last one cut to fit."""
 
+    inherited: State | None = None
+    """The end of an earlier search, whose chains the first cycle takes over."""
+
     def deadlines(self, job: Job) -> Sequence[int | None]:
         return [job.problem.deadline]
 
@@ -72,7 +75,8 @@ class Annealing(Method):
         return CHAINS
 
     def schedules_per_generation(self, job: Job) -> int:
-        return CHAINS * STEPS * rounds_per_generation(shape_of(job.problem))
+        shape = shape_of(job.problem)
+        return CHAINS * steps_per_round(shape) * rounds_per_generation(shape)
 
     def variant(self, problem: Problem) -> Hashable:
         return self.settings.height_for(len(problem.tasks))
@@ -99,18 +103,21 @@ class Annealing(Method):
     def call(self, job: Job, arrays: ProblemArrays, count: int) -> Call:
         rules = rules_of(self.settings, Trees(self.settings.height_for(len(job.problem.tasks))))
         course = self._course(job, arrays.shape)
-        state = _restored(job.state, arrays.shape) if job.generation else _blank(arrays.shape, len(course.deadlines))
-        shared = np.int32(job.generation), np.int32(count), np.bool_(self._starts_cycle(job))
+        held = job.state if job.generation else self.inherited
+        state = _restored(held, arrays.shape) if held else _blank(arrays.shape, len(course.deadlines))
+        restarts = self._starts_cycle(job) if job.generation else not held
+        shared = np.int32(job.generation), np.int32(count), np.bool_(restarts)
         return Call(anneal, (arrays, rules, course, state), shared)
 
     def _cycle_began(self, job: Job) -> float:
         return job.seconds if job.generation == 1 or self._starts_cycle(job) else float(job.state["cycle_began"])
 
     def _course(self, job: Job, shape: Shape) -> Course:
+        deadlines = [math.inf if deadline is None else deadline for deadline in self.deadlines(job)]
         if "scales" not in job.notes:
-            job.notes.update(scales=_Scales.of(job.problem), orders=starting_orders(job.problem))
-        scales, order = job.notes["scales"], job.notes["orders"]
-        tasks, rounds, cycle = len(order), rounds_per_generation(shape), self._cycle(job, job.generation)
+            job.notes.update(scales=_Scales.of(job.problem), starts=starts_of(job.problem, shape, deadlines))
+        scales = job.notes["scales"]
+        tasks, rounds, cycle = len(job.problem.tasks), rounds_per_generation(shape), self._cycle(job, job.generation)
         phase_step = 1 / (rounds * max(1, min(len(cycle), self.last_generation + 1 - cycle.start)))
         clock_phase = clock_step = 0.0
         if self.search_time and job.generation:
@@ -122,12 +129,11 @@ class Annealing(Method):
         # Generation 0 must not depend on the budget, or a larger one could not continue from it.
         step = max(phase_step, clock_step) if job.generation else 1 / len(cycle) / rounds
         # With few moves a task there is no time to recover from heat, or to let weak chains catch up.
-        heat = _HEAT * scales.heat * min(1, STEPS / step / tasks / _AMPLE_MOVES_PER_TASK) ** 0.7
-        deadlines = [math.inf if deadline is None else deadline for deadline in self.deadlines(job)]
+        heat = _HEAT * scales.heat * min(1, steps_per_round(shape) / step / tasks / _AMPLE_MOVES_PER_TASK) ** 0.7
         return Course(
             key=self.keys(job),
             deadlines=np.minimum(deadlines, shape.never).astype(shape.time),
-            orders=Orders(*(padded(table, shape.tasks, np.int16) for table in (order, order.argsort(axis=0)))),
+            starts=job.notes["starts"],
             target=shape.money(self.target(job)),
             blocks=np.int32(min(8, -(-tasks // 12))),
             heat=np.float32(heat),
@@ -141,12 +147,13 @@ class Annealing(Method):
         )
 
     def absorb(self, job: Job, output: Any, count: int) -> State:
-        (((genes, shunned, order, _), resources, outcome), penalty, best, best_order), log = output
+        (((genes, shunned, order, _, price), resources, outcome), penalty, best, best_order), log = output
         tasks, resource_count = job.problem.durations.shape
         return {
             **job.state,
             "genes": genes[:tasks],
             "shunned": shunned[:resource_count],
+            "price": price[:resource_count],
             "order": order[:tasks],
             "resources": resources[:tasks],
             "cost": outcome.cost,
@@ -183,7 +190,13 @@ def _restored(state: State, shape: Shape) -> Annealer:
 
     order = state["order"]
     shunned = padded(state["shunned"], shape.resources, bool)
-    plans = Plans(by_task(state["genes"]), shunned, by_task(order), by_task(order.argsort(axis=0)))
+    plans = Plans(
+        by_task(state["genes"]),
+        shunned,
+        by_task(order),
+        by_task(order.argsort(axis=0)),
+        padded(state["price"], shape.resources, np.float32),
+    )
     last_finish = padded(state["last_finish"], shape.resources, shape.time)
     outcome = Outcome(state["cost"].astype(shape.money), state["makespan"].astype(shape.time), last_finish)
     held = Chains(plans, by_task(state["resources"]), outcome)

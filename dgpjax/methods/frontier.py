@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from dgpjax.methods.annealing import Annealing
-from dgpjax.methods.interface import Job
-from dgpjax.model.result import Run
+from dgpjax.methods.interface import Job, State
+from dgpjax.model.result import Run, ranking
 from dgpjax.model.settings import Settings
 
 DEADLINES_PER_ISLAND = 32
@@ -13,9 +13,11 @@ DEADLINES_PER_ISLAND = 32
 class Frontier(Annealing):
     """Its results are the best schedule for each of `wanted`, which the islands deal out among themselves."""
 
-    def __init__(self, settings: Settings, wanted: Sequence[int | None]) -> None:
+    def __init__(self, settings: Settings, wanted: Sequence[int | None], inherited: State | None = None) -> None:
         super().__init__(settings)
-        self.wanted = wanted
+        self.wanted, self.inherited = wanted, inherited
+        self.legacy: State | None = None
+        """After the search: the state of the island that did best for the problem's own deadline."""
 
     def deadlines(self, job: Job) -> list[int | None]:
         shares = -(-len(self.wanted) // DEADLINES_PER_ISLAND)
@@ -23,6 +25,7 @@ class Frontier(Annealing):
         return [mine[group % len(mine)] for group in range(DEADLINES_PER_ISLAND)]
 
     def results(self, job: Job) -> list[Run]:
+        self.legacy = min(job.islands, key=lambda island: ranking(self.best_of(island, 0))).state
         return [
             self.best_of(island, group) for island in job.islands for group in range(len(set(self.deadlines(island))))
         ]

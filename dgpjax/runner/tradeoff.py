@@ -8,6 +8,7 @@ import numpy as np
 from dgpjax.methods.bounded import with_bound
 from dgpjax.methods.bounds import quick_bound, strong_bound
 from dgpjax.methods.frontier import DEADLINES_PER_ISLAND, Frontier
+from dgpjax.methods.interface import State
 from dgpjax.model.execution import Execution
 from dgpjax.model.problem import Problem
 from dgpjax.model.result import Result, Run, ranking
@@ -16,7 +17,8 @@ from dgpjax.model.settings import Settings
 from dgpjax.runner.devices import Devices
 from dgpjax.runner.search import search
 
-_ENDS_SHARE, _CURVE_SHARE, _DEADLINE_SHARE = 0.1, 0.4, 0.5
+_ENDS_SHARE, _CURVE_SHARE, _DEADLINE_SHARE, _NEIGHBOURS_SHARE = 0.1, 0.3, 0.4, 0.2
+_NEIGHBOURS = (0, -1, -2, -3, -5, -7, -10, 5)
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,12 @@ def _spread(soonest: int, latest: int, count: int) -> list[int | None]:
     return [*deadlines[deadlines <= latest].tolist(), None]
 
 
+def _around(makespan: int, soonest: int) -> list[int | None]:
+    """In time units, or in coarser steps for a long project."""
+    step = max(1, makespan // 250)
+    return list(dict.fromkeys(max(soonest, makespan + step * offset) for offset in _NEIGHBOURS))
+
+
 def tradeoff(
     problem: Problem,
     *,
@@ -52,7 +60,7 @@ def tradeoff(
     device: str = "auto",
     progress: bool = False,
 ) -> Tradeoff:
-    """Three searches share one compiled program: for the curve's ends, for the curve, and for the deadline.
+    """Four searches share one compiled program: for the curve's ends, the curve, the deadline and its neighbours.
 
     They share `time_limit`, or make `generations` each.
     """
@@ -60,24 +68,28 @@ def tradeoff(
     execution = Execution(device=device, progress=progress)
     stages: list[Result] = []
 
-    def stage(label: str, share: float, deadlines: Sequence[int | None]) -> tuple[Run, ...]:
-        method = Frontier(replace(settings, time_limit=time_limit and share * time_limit), deadlines)
+    def stage(label: str, share: float, deadlines: Sequence[int | None], start: State | None = None) -> State | None:
+        method = Frontier(replace(settings, time_limit=time_limit and share * time_limit), deadlines, start)
         method.label = label
         stages.append(search([problem], method, execution))
+        return method.legacy
+
+    def found() -> tuple[Run, ...]:
         return _undominated(run for result in stages for run in result.runs)
 
     earliest = quick_bound(problem).earliest_finish
-    curve = stage("fastest and cheapest", _ENDS_SHARE, [earliest, None])
-    islands = Frontier(settings, []).islands_per_run(Devices(execution).slots)
-    soonest = max(earliest, curve[0].makespan - 2)
-    curve = stage(
-        "cost/time curve", _CURVE_SHARE, _spread(soonest, curve[-1].makespan, DEADLINES_PER_ISLAND * min(islands, 2))
-    )
-    curve = stage("the plan", _DEADLINE_SHARE, [problem.deadline])
+    stage("fastest and cheapest", _ENDS_SHARE, [earliest, None])
+    points = DEADLINES_PER_ISLAND * min(Frontier(settings, []).islands_per_run(Devices(execution).slots), 2)
+    soonest = max(earliest, found()[0].makespan - 2)
+    stage("cost/time curve", _CURVE_SHARE, _spread(soonest, found()[-1].makespan, points))
+    planned = stage("the plan", _DEADLINE_SHARE, [problem.deadline])
+    history = stages[-1].runs[0].history
+    # The plan got more search than the curve, so without this a week sooner would look dearer than it is.
+    stage("nearby deadlines", _NEIGHBOURS_SHARE, _around(min(found(), key=ranking).makespan, soonest), planned)
 
     evaluations = sum(result.runs[0].evaluations for result in stages)
-    curve = tuple(replace(run, method="hybrid", evaluations=0, history=None) for run in curve)
-    best = replace(min(curve, key=ranking), evaluations=evaluations, history=stages[-1].runs[0].history)
+    curve = tuple(replace(run, method="hybrid", evaluations=0, history=None) for run in found())
+    best = replace(min(curve, key=ranking), evaluations=evaluations, history=history)
     bound = strong_bound(problem, cost_units(problem, best.schedule) if best.meets_deadline else None)
     seconds = sum(result.search_seconds for result in stages)
     runs = (with_bound(problem, best, bound),)

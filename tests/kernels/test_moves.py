@@ -15,7 +15,7 @@ LANES = 32
 
 def fixed_order(genes=0):
     order = np.repeat(np.arange(32, dtype=np.int16)[:, None], LANES, axis=1)
-    return Plans(np.full_like(order, genes), np.zeros((4, LANES), bool), order, order)
+    return Plans(np.full_like(order, genes), np.zeros((4, LANES), bool), order, order, np.ones((4, LANES), np.float32))
 
 
 @pytest.mark.parametrize("wide", [False, True], ids=["narrow", "wide"])
@@ -54,11 +54,14 @@ def test_moves_reorder_reassign_drop_and_add():
     assert all((new == old).all() for new, old in zip(still, start, strict=True))
 
 
+@pytest.mark.parametrize("wide", [False, True], ids=["narrow", "wide"])
 @pytest.mark.parametrize("gene", PACED)
-def test_a_paced_gene_weighs_effort_against_finish(gene):
-    offers = [(10, 1.0, 0), (8, 1.0, 30), (12, 0.25, 60), (9, 1.0, 4)]  # length, rate, free from
-    resources = [Resource(str(r), rate, busy=[(0, free)]) for r, (_, rate, free) in enumerate(offers)]
-    problem = Problem([Task("a", {str(r): offer[0] for r, offer in enumerate(offers)})], resources)
-    pace, by_wages = 2 ** (~gene % 8) / 128, ~gene >= 8
-    scores = [length * (rate if by_wages else 1) + pace * (free + length) for length, rate, free in offers]
-    assert run(schedule, packed(problem), fixed_order(gene)).resource[0, 0] == np.argmin(scores)
+def test_a_paced_gene_weighs_effort_against_finish(gene, wide):
+    length, free = np.array([[10], [8], [12], [9]]), np.array([[0], [30], [60], [4]])
+    resources = [Resource(str(r), 1, busy=[(0, end)]) for r, end in enumerate(free.ravel().tolist())]
+    problem = Problem([Task("a", dict(zip("0123", length.ravel().tolist(), strict=True)))], resources)
+    price = (seeds(0, 4, LANES) % 64 / 32).astype(np.float32)
+    pace, by_price = 2 ** (~gene % 8) / 128, ~gene >= 8
+    scores = length * (price if by_price else 1) + pace * (free + length)
+    found = run(schedule, packed(problem, wide), fixed_order(gene)._replace(price=price))
+    assert (found.resource[0] == scores.argmin(axis=0)).all()

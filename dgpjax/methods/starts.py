@@ -1,8 +1,17 @@
-"""Task orders worth starting a search from."""
+"""The task orders and resource prices that annealing starts from."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
+from dgpjax.kernels.arrays import Shape, padded
+from dgpjax.kernels.chains import CHAINS, Starts
+from dgpjax.methods.prices import time_prices
 from dgpjax.model.problem import CANNOT, Problem
+
+_GOLDEN = 0.6180339887
+_USABLE_SHARES = 1.06 - 0.22 * (np.arange(CHAINS) * _GOLDEN % 1)
+"""By lane. Links and gaps leave an unknown part of the time unusable, so each chain guesses another."""
 
 
 def _tails(problem: Problem) -> list[float]:
@@ -26,7 +35,7 @@ def _regrets(problem: Problem) -> list[float]:
     return regrets
 
 
-def starting_orders(problem: Problem) -> np.ndarray:
+def _orders(problem: Problem) -> np.ndarray:
     """[position, choice], as positions in `Problem.order`: that order, longest chain first, and most to lose first.
 
     No task outranks its predecessors, so a stable sort keeps every link.
@@ -34,3 +43,13 @@ def starting_orders(problem: Problem) -> np.ndarray:
     order = list(problem.order)
     priorities = np.zeros(len(order)), np.array(_tails(problem))[order], np.array(_regrets(problem))[order]
     return np.stack([np.argsort(-priority, kind="stable") for priority in priorities], axis=1)
+
+
+def starts_of(problem: Problem, shape: Shape, deadlines: Sequence[float]) -> Starts:
+    """Lane i aims at `deadlines[i % len(deadlines)]`."""
+    worth, order = time_prices(problem), _orders(problem)
+    price = worth.at(np.minimum(np.resize(deadlines, CHAINS), worth.natural) * _USABLE_SHARES)
+    # With so few digits a length times a price is exact, so no device's rounding can change a choice.
+    relative = (price / np.maximum(np.median(price, axis=0), worth.prices[-1].max())).astype(np.float16)
+    tables = [padded(table, shape.tasks, np.int16) for table in (order, order.argsort(axis=0))]
+    return Starts(tables[0], tables[1], padded(relative, shape.resources, np.float32))
