@@ -110,8 +110,10 @@ def starting_plans(
     Each gets a team to try: at first a random one, and later one that is a step away from the best schedule's.
     """
     shape, lane = problem.shape, count_up(CHAINS)
-    is_plain = lane < NAMED
-    is_priced = ~is_plain & (uniform(derive(seed, 6)) < _PRICED_SHARE)
+    group = lane % len(best.cost)
+    is_plain, is_first = lane < NAMED, take(best.makespan, group) == shape.never
+    # Prices give a head start. A problem small enough for a second cycle gains more from trying teams.
+    is_priced = ~is_plain & is_first & (uniform(derive(seed, 6)) < _PRICED_SHARE)
     is_tree = ~is_plain & ~is_priced & (lane & 2 == 0)
     rule = jnp.where(is_priced, PATIENT, jnp.where(is_plain, lane, moves.random_rule(derive(seed, 0))))
     genes = jnp.where(is_tree, _evolved_strategies(problem, rules, derive(seed, 1)), rule.astype(np.int16))
@@ -120,11 +122,11 @@ def starting_plans(
     price = starts.price * jnp.where(is_priced, weight, np.float32(1))
     choice = jnp.where(is_plain | is_tree, 0, below(derive(seed, 2), starts.order.shape[1]))
 
-    resource, group = column(shape.resources), lane % len(best.cost)
+    resource = column(shape.resources)
     holders = jnp.where(best.finish > best.start, best.resource, -1)
     unused = lanes_of((holders != resource[..., None]).all(axis=1), group)
     near_best = moves.restaffed(problem, unused, lanes_of(holders, group), derive(seed, 3), lane & 12 != 0)
     at_random = uniform(derive(derive(seed, 4), resource)) < uniform(derive(seed, 5)) * np.float32(0.6)
-    explores = (take(best.makespan, group) == shape.never) | (lane & 1 == 0)
-    shunned = jnp.where(explores, at_random & ~is_priced, near_best) & ~is_plain & (resource < problem.resource_count)
+    shunned = jnp.where(is_first | (lane & 1 == 0), at_random, near_best)
+    shunned &= ~is_plain & ~is_priced & (resource < problem.resource_count)
     return Plans(genes, shunned, lanes_of(starts.order, choice), lanes_of(starts.position, choice), price)
