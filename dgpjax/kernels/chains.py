@@ -17,6 +17,7 @@ from dgpjax.kernels.strategies import NAMED, PATIENT
 CHAINS = 128
 SEED_MEMBERS = 32
 _PRICED_SHARE = 0.5
+_WHOLE_TEAM_SHARE = np.float32(0.25)  # of the priced chains; the others do without those in little demand
 _PRICE_WEIGHTS = 5
 
 
@@ -47,6 +48,7 @@ class Starts(NamedTuple):
     order: Array  # [position, choice]
     position: Array  # [task, choice]
     price: Array  # [resource, lane]
+    use: Array  # [resource, lane]: how much of its time is wanted at these prices; 1 if it is free to hire
 
 
 def steps_per_round(shape: Shape) -> int:
@@ -128,5 +130,6 @@ def starting_plans(
     near_best = moves.restaffed(problem, unused, lanes_of(holders, group), derive(seed, 3), lane & 12 != 0)
     at_random = uniform(derive(derive(seed, 4), resource)) < uniform(derive(seed, 5)) * np.float32(0.6)
     shunned = jnp.where(is_first | (lane & 1 == 0), at_random, near_best)
-    shunned &= ~is_plain & ~is_priced & (resource < problem.resource_count)
+    shunned = jnp.where(is_priced, starts.use < uniform(derive(seed, 8)) - _WHOLE_TEAM_SHARE, shunned)
+    shunned &= ~is_plain & (resource < problem.resource_count)
     return Plans(genes, shunned, lanes_of(starts.order, choice), lanes_of(starts.position, choice), price)

@@ -1,8 +1,8 @@
 """What a resource's time is worth when all work must fit before a horizon.
 
 These are the prices of a Lagrangian relaxation: each task goes to its cheapest resource at these prices, and a
-resource's price rises above its rate until its work fits its free time. A rule that follows them saves the cheap
-resources for the tasks that gain most from them.
+resource's price rises until its work fits its free time. It starts at the rate, with the hire cost spread over that
+time. A rule that follows the prices saves the cheap resources for the tasks that gain most from them.
 """
 
 from typing import NamedTuple
@@ -18,14 +18,19 @@ _MOST_HORIZONS, _MOST_OFFERS = 48, 2**20
 
 
 class TimePrices(NamedTuple):
-    horizons: np.ndarray  # rising; the last leaves every resource at its rate
+    horizons: np.ndarray  # rising; the last leaves every resource at its least price
     prices: np.ndarray  # [horizon, resource], in money units a time unit
+    use: np.ndarray  # [horizon, resource]: the share of its free time that is taken
     natural: float
     """The horizon past which more time saves less than its overhead."""
 
-    def at(self, horizons: np.ndarray) -> np.ndarray:
-        """[resource, horizon], interpolated."""
-        return np.array([np.interp(horizons, self.horizons, prices) for prices in self.prices.T])
+    def at(self, horizons: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """`prices` and `use`, interpolated, each as [resource, horizon]."""
+
+        def interpolated(table: np.ndarray) -> np.ndarray:
+            return np.array([np.interp(horizons, self.horizons, column) for column in table.T])
+
+        return interpolated(self.prices), interpolated(self.use)
 
 
 def _free_before(problem: Problem, horizons: np.ndarray) -> np.ndarray:
@@ -57,9 +62,11 @@ def time_prices(problem: Problem) -> TimePrices:
     horizons = np.geomspace(shortest, longest, min(max(_MOST_OFFERS // lengths.size, 6), _MOST_HORIZONS))
 
     free = np.maximum(_free_before(problem, horizons), 0.5)
-    prices = np.tile(rates, (len(horizons), 1))
+    prices = floor = rates + np.array(money.hire_costs, float) / free
+    uses = []
     for step in _STEPS:
-        excess = np.minimum(_loads(lengths, prices) / free, _MOST_OVERLOAD) - 1
-        prices = np.clip(prices * (1 + step * excess), rates, _CEILING * rates.max())
-    wages = (prices * _loads(lengths, prices) - (prices - rates) * free).sum(axis=1)
-    return TimePrices(horizons, prices, float(horizons[(wages + money.overhead * horizons).argmin()]))
+        uses.append(_loads(lengths, prices) / free)
+        excess = np.minimum(uses[-1], _MOST_OVERLOAD) - 1
+        prices = np.clip(prices * (1 + step * excess), floor, np.maximum(floor, _CEILING * rates.max()))
+    costs = (prices * _loads(lengths, prices) - (prices - floor) * free).sum(axis=1) + money.overhead * horizons
+    return TimePrices(horizons, prices, np.mean(uses[len(uses) // 2 :], axis=0), float(horizons[costs.argmin()]))

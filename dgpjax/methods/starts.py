@@ -9,9 +9,8 @@ from dgpjax.kernels.chains import CHAINS, Starts
 from dgpjax.methods.prices import time_prices
 from dgpjax.model.problem import CANNOT, Problem
 
-_GOLDEN = 0.6180339887
-_USABLE_SHARES = 1.06 - 0.22 * (np.arange(CHAINS) * _GOLDEN % 1)
-"""By lane. Links and gaps leave an unknown part of the time unusable, so each chain guesses another."""
+_EVENLY = np.arange(CHAINS) * 0.6180339887 % 1
+"""From 0 to 1 over the lanes, and over the lanes of any one deadline."""
 
 
 def _tails(problem: Problem) -> list[float]:
@@ -48,8 +47,17 @@ def _orders(problem: Problem) -> np.ndarray:
 def starts_of(problem: Problem, shape: Shape, deadlines: Sequence[float]) -> Starts:
     """Lane i aims at `deadlines[i % len(deadlines)]`."""
     worth, order = time_prices(problem), _orders(problem)
-    price = worth.at(np.minimum(np.resize(deadlines, CHAINS), worth.natural) * _USABLE_SHARES)
+    natural = max(worth.natural, *_tails(problem))
+    # Links and gaps leave an unknown part of the time unusable, so each chain guesses another.
+    horizons = np.minimum(np.resize(deadlines, CHAINS) * (0.84 + 0.22 * _EVENLY), natural * (0.85 + 0.5 * _EVENLY))
+    price, use = worth.at(horizons)
+    use[np.equal(problem.money.hire_costs, 0)] = 1
+    typical = np.maximum(np.median(price, axis=0), max(problem.money.rates))
     # With so few digits a length times a price is exact, so no device's rounding can change a choice.
-    relative = (price / np.maximum(np.median(price, axis=0), worth.prices[-1].max())).astype(np.float16)
-    tables = [padded(table, shape.tasks, np.int16) for table in (order, order.argsort(axis=0))]
-    return Starts(tables[0], tables[1], padded(relative, shape.resources, np.float32))
+    relative = np.minimum(price / typical, 1000).astype(np.float16)
+    return Starts(
+        order=padded(order, shape.tasks, np.int16),
+        position=padded(order.argsort(axis=0), shape.tasks, np.int16),
+        price=padded(relative, shape.resources, np.float32),
+        use=padded(use, shape.resources, np.float32),
+    )

@@ -24,7 +24,7 @@ def two_kinds(deadline=None, overhead=0, busy=()):
 
 @pytest.mark.parametrize(("busy", "horizon", "price"), [((), 128, 1), ((), 96, 2.5), ((), 52, 10), ([(0, 20)], 75, 10)])
 def test_a_price_rises_until_the_work_fits(busy, horizon, price):
-    prices = time_prices(two_kinds(busy=busy)).at(np.array([horizon]))
+    prices, _ = time_prices(two_kinds(busy=busy)).at(np.array([horizon]))
     assert prices.ravel() == pytest.approx([price, 10], rel=0.05)
 
 
@@ -33,10 +33,16 @@ def test_the_natural_horizon_is_where_a_day_saves_its_overhead(overhead, horizon
     assert time_prices(two_kinds(overhead=overhead)).natural == pytest.approx(horizon, rel=0.05)
 
 
+def test_a_resource_that_is_not_worth_its_hire_cost_is_not_used():
+    pool = [Resource("staff", 2), Resource("worth it", 1, 10), Resource("not worth it", 1, 100)]
+    _, use = time_prices(Problem([Task(str(t), 2) for t in range(30)], pool, overhead=0)).at(np.array([40]))
+    assert use.ravel() == pytest.approx([0.5, 1, 0], abs=0.1)
+
+
 @given(seed=st.integers(0, 10**6), tasks=st.integers(1, 12), money=st.sampled_from([0, 1, 10**9]))
 def test_prices_are_finite_and_never_under_the_rates(seed, tasks, money):
     problem = random_problem(seed, tasks, money=money)
-    prices = time_prices(problem).at(np.array([0, 1, 30, np.inf]))
+    prices, _ = time_prices(problem).at(np.array([0, 1, 30, np.inf]))
     assert np.isfinite(prices).all() and (prices > 0).all() and (problem.money.rates <= prices.T).all()
 
 
