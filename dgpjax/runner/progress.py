@@ -1,5 +1,6 @@
 """The progress bar, shown only on a terminal."""
 
+import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,7 +15,9 @@ def progress_bar(label: str, wanted: bool) -> Iterator[Callable[[Callable[[], fl
     from tqdm import tqdm
 
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
-    with tqdm(total=1000, desc=f"{label}: compiling", bar_format=layout, leave=False, smoothing=0.1) as bar:
+    columns, rows = shutil.get_terminal_size()  # tqdm would hide the bar on a terminal that reports no size
+    looks: dict = {"bar_format": layout, "ncols": columns - 1, "nrows": rows, "leave": False}
+    with tqdm(total=1000, desc=f"{label}: compiling", smoothing=0.1, **looks) as bar:
 
         def show(share_done: Callable[[], float]) -> None:
             done = int(1000 * share_done())
