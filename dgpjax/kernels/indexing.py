@@ -1,6 +1,6 @@
 """Indexing and loops without the bounds checks and index wrapping that would keep XLA from vectorising them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import jax
@@ -35,7 +35,7 @@ def _in_range(index: Array, size: int) -> Array:
     return lax.convert_element_type(index, np.int32) & (1 << (size - 1).bit_length()) - 1
 
 
-def _gather(table: Array, indices: list[Array]) -> Array:
+def _gather(table: Array, indices: Sequence[Array]) -> Array:
     axes = tuple(range(table.ndim))
     dimensions = lax.GatherDimensionNumbers(offset_dims=(), collapsed_slice_dims=axes, start_index_map=axes)
     return lax.gather(table, jnp.stack(indices, axis=-1), dimensions, (1,) * table.ndim, mode="clip")

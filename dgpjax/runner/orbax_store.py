@@ -19,6 +19,7 @@ def _ignore_late_callbacks() -> None:
     """After a failure, the reads and writes still under way report to a closed event loop, each with a traceback."""
     report = sys.unraisablehook
     sys.unraisablehook = lambda event: None if str(event.exc_value) == "Event loop is closed" else report(event)
+    logging.getLogger("asyncio").addFilter(lambda record: "orbax" not in record.getMessage())
 
 
 @contextmanager
@@ -28,14 +29,12 @@ def _checkpointer() -> Iterator[Any]:
     alone = ocp.options.MultiprocessingOptions(active_processes={0})
     handler = ocp.PyTreeCheckpointHandler(multiprocessing_options=alone)
     # Failures reach the caller as exceptions; orbax would also log them with tracebacks.
+    _ignore_late_callbacks()
     logger = logging.getLogger("absl")
     was_disabled, logger.disabled = logger.disabled, True
     try:
         with closing(ocp.Checkpointer(handler, multiprocessing_options=alone)) as checkpointer:
             yield checkpointer
-    except Exception:
-        _ignore_late_callbacks()
-        raise
     finally:
         logger.disabled = was_disabled
 
