@@ -16,7 +16,7 @@ from dgpjax.kernels.scheduler import Plans
 from dgpjax.methods import history, runs
 from dgpjax.methods.evolution import rules_of
 from dgpjax.methods.interface import Call, Job, Method, State
-from dgpjax.methods.starts import starts_of
+from dgpjax.methods.starts import Groundwork, starts_of
 from dgpjax.model.problem import CANNOT, Problem
 from dgpjax.model.result import Run
 
@@ -60,6 +60,7 @@ class Annealing(Method):
 
     inherited: State | None = None
     """The end of an earlier search, whose chains the first cycle takes over."""
+    _last_groundwork: Groundwork | None = None
 
     def deadlines(self, job: Job) -> Sequence[int | None]:
         return [job.problem.deadline]
@@ -88,7 +89,9 @@ class Annealing(Method):
         return range(first, first + length)
 
     def _starts_cycle(self, job: Job) -> bool:
-        return job.generation == 0 or (job.generation > 1 and job.generation == self._cycle(job, job.generation).start)
+        if job.generation == 0:
+            return not self.inherited
+        return job.generation > 1 and job.generation == self._cycle(job, job.generation).start
 
     def stride(self, job: Job, most: int) -> int:
         return min(most, self._cycle(job, job.generation).stop - job.generation) if job.generation else 1
@@ -105,17 +108,23 @@ class Annealing(Method):
         course = self._course(job, arrays.shape)
         held = job.state if job.generation else self.inherited
         state = _restored(held, arrays.shape) if held else _blank(arrays.shape, len(course.deadlines))
-        restarts = self._starts_cycle(job) if job.generation else not held
-        shared = np.int32(job.generation), np.int32(count), np.bool_(restarts)
+        shared = np.int32(job.generation), np.int32(count), np.bool_(self._starts_cycle(job))
         return Call(anneal, (arrays, rules, course, state), shared)
 
     def _cycle_began(self, job: Job) -> float:
-        return job.seconds if job.generation == 1 or self._starts_cycle(job) else float(job.state["cycle_began"])
+        return job.seconds if job.generation <= 1 or self._starts_cycle(job) else float(job.state["cycle_began"])
+
+    def _groundwork(self, problem: Problem) -> Groundwork:
+        known = self._last_groundwork  # read once, since another worker may replace it
+        if known is None or known.problem is not problem:
+            known = self._last_groundwork = Groundwork.of(problem)
+        return known
 
     def _course(self, job: Job, shape: Shape) -> Course:
         deadlines = [math.inf if deadline is None else deadline for deadline in self.deadlines(job)]
         if "scales" not in job.notes:
-            job.notes.update(scales=_Scales.of(job.problem), starts=starts_of(job.problem, shape, deadlines))
+            starts = starts_of(self._groundwork(job.problem), shape, deadlines)
+            job.notes.update(scales=_Scales.of(job.problem), starts=starts)
         scales = job.notes["scales"]
         tasks, rounds, cycle = len(job.problem.tasks), rounds_per_generation(shape), self._cycle(job, job.generation)
         phase_step = 1 / (rounds * max(1, min(len(cycle), self.last_generation + 1 - cycle.start)))

@@ -25,7 +25,9 @@ class Frontier(Annealing):
         return [mine[group % len(mine)] for group in range(DEADLINES_PER_ISLAND)]
 
     def results(self, job: Job) -> list[Run]:
-        self.legacy = min(job.islands, key=lambda island: ranking(self.best_of(island, 0))).state
-        return [
-            self.best_of(island, group) for island in job.islands for group in range(len(set(self.deadlines(island))))
-        ]
+        found = {
+            island: [self.best_of(island, group) for group in range(len(set(self.deadlines(island))))]
+            for island in job.islands
+        }
+        self.legacy = min(found, key=lambda island: ranking(found[island][0])).state
+        return [run for runs in found.values() for run in runs]

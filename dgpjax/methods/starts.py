@@ -1,12 +1,13 @@
 """The task orders and resource prices that annealing starts from."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from dgpjax.kernels.arrays import Shape, padded
 from dgpjax.kernels.chains import CHAINS, Starts
-from dgpjax.methods.prices import time_prices
+from dgpjax.methods.prices import TimePrices, time_prices
 from dgpjax.model.problem import CANNOT, Problem
 
 _EVENLY = np.arange(CHAINS) * 0.6180339887 % 1
@@ -34,20 +35,33 @@ def _regrets(problem: Problem) -> list[float]:
     return regrets
 
 
-def _orders(problem: Problem) -> np.ndarray:
+def _orders(problem: Problem, tails: list[float]) -> np.ndarray:
     """[position, choice], as positions in `Problem.order`: that order, longest chain first, and most to lose first.
 
     No task outranks its predecessors, so a stable sort keeps every link.
     """
     order = list(problem.order)
-    priorities = np.zeros(len(order)), np.array(_tails(problem))[order], np.array(_regrets(problem))[order]
+    priorities = np.zeros(len(order)), np.array(tails)[order], np.array(_regrets(problem))[order]
     return np.stack([np.argsort(-priority, kind="stable") for priority in priorities], axis=1)
 
 
-def starts_of(problem: Problem, shape: Shape, deadlines: Sequence[float]) -> Starts:
+class Groundwork(NamedTuple):
+    """The part that no deadline changes, so that a problem's islands and runs can share it."""
+
+    problem: Problem
+    order: np.ndarray
+    worth: TimePrices
+    natural_horizon: float
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Groundwork":
+        tails, worth = _tails(problem), time_prices(problem)
+        return cls(problem, _orders(problem, tails), worth, max(worth.natural, *tails))
+
+
+def starts_of(groundwork: Groundwork, shape: Shape, deadlines: Sequence[float]) -> Starts:
     """Lane i aims at `deadlines[i % len(deadlines)]`."""
-    worth, order = time_prices(problem), _orders(problem)
-    natural = max(worth.natural, *_tails(problem))
+    problem, order, worth, natural = groundwork
     # Links and gaps leave an unknown part of the time unusable, so each chain guesses another.
     horizons = np.minimum(np.resize(deadlines, CHAINS) * (0.84 + 0.22 * _EVENLY), natural * (0.85 + 0.5 * _EVENLY))
     price, use = worth.at(horizons)
