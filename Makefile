@@ -3,13 +3,18 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 ARGS ?= --instances dgpjax/examples/*.sm --runs 10
 
-.PHONY: run test lint
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+.PHONY: run test test-all lint
 
 run: $(VENV)/installed
 	$(BIN)/python scripts/evolve.py $(ARGS)
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-all: test
+	$(PYTEST) -m slow
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from dgpjax.api import check, read, read_all, solve, write
-    from dgpjax.frontier.stages import Tradeoff, tradeoff
     from dgpjax.managers_api import Manager, evaluate, train
     from dgpjax.model.errors import InputError
     from dgpjax.model.problem import Link, Mode, Problem, Resource, Task
     from dgpjax.model.result import Result, Run, Tree
     from dgpjax.model.schedule import Placement
     from dgpjax.planning_api import plan
+    from dgpjax.search.tradeoff.stages import Tradeoff, tradeoff
 
 __version__ = "0.1.0"
 __all__ = [
@@ -40,7 +40,7 @@ __all__ = [
     "train",
     "write",
 ]
-_LIGHTEST_FIRST = ("model.errors", "model.problem", "model.result", "api", "managers_api", "frontier.stages")
+_LIGHTEST_FIRST = ("model.errors", "model.problem", "model.result", "api", "managers_api", "search.tradeoff.stages")
 
 
 def __getattr__(name: str) -> Any:

@@ -47,8 +47,8 @@ def solve(
     keywords["method"] = default_method(listed) if method is None else method
     settings, execution = from_keywords(Settings, keywords), from_keywords(Execution, keywords)
 
-    from dgpjax.methods.registry import solver_for
     from dgpjax.runner.search import search
+    from dgpjax.search.registry import solver_for
 
     return search(listed, solver_for(settings), execution)
 

@@ -14,20 +14,20 @@ import numpy as np
 from jax import lax
 from jax.custom_batching import custom_vmap, sequential_vmap
 
-from dgpjax.kernels import arrays
-from dgpjax.kernels.arrays import ProblemArrays
-from dgpjax.kernels.evolution import generation as evolution
-from dgpjax.kernels.evolution.encodings import Trees
 from dgpjax.kernels.indexing import column
-from dgpjax.kernels.scheduling import scheduler
-from dgpjax.kernels.scheduling.holders import only_holder_of
-from dgpjax.kernels.scheduling.plans import Plans, Schedules
-from dgpjax.kernels.trees import heaps
-from dgpjax.kernels.trees.heaps import Heap
 from dgpjax.model.errors import InputError
 from dgpjax.model.problem import Problem
 from dgpjax.model.result import STRATEGIES
 from dgpjax.model.settings import Settings
+from dgpjax.scheduler import arrays
+from dgpjax.scheduler import serial as scheduler
+from dgpjax.scheduler.arrays import ProblemArrays
+from dgpjax.scheduler.holders import only_holder_of
+from dgpjax.scheduler.plans import Plans, Schedules
+from dgpjax.search.evolution import generation as evolution
+from dgpjax.search.evolution.encodings import Trees
+from dgpjax.search.evolution.trees import heaps
+from dgpjax.search.evolution.trees.heaps import Heap
 
 __all__ = [
     "STRATEGIES",

@@ -38,7 +38,7 @@ def train(
     if out is not None:
         prepare_output(Path(out))
 
-    from dgpjax.training import trainer
+    from dgpjax.search.managers.training import trainer
 
     def deliver(trained: Trained) -> None:
         if out is not None:
@@ -60,8 +60,8 @@ def evaluate(
     settings, execution = Settings(lower_bound=lower_bound), Execution(device=device)
     manager = manager if isinstance(manager, Manager) else read_manager(manager)
 
-    from dgpjax.methods.managed import managed_by
     from dgpjax.runner.search import search
+    from dgpjax.search.managers.method import managed_by
 
     return search(
         [problems] if isinstance(problems, Problem) else list(problems), managed_by(settings, manager), execution

@@ -31,6 +31,14 @@ def plan(
     sheet: str | None = None,
     encoding: str | None = None,
     classic: bool = False,
+    project_name: str | None = None,
+    hire: bool = False,
+    risk: bool = False,
+    confidence: float | str | None = None,
+    spread: str | None = None,
+    distribution: str | None = None,
+    correlation: float | str | None = None,
+    futures: int | None = None,
     time_limit: float | None = None,
     generations: int | None = None,
     seed: int = 0,
@@ -40,7 +48,8 @@ def plan(
 ) -> Planned:
     """Plan a project of any format. The keywords are the flags of `dgpjax plan`; only `out` writes files."""
     keywords: dict[str, Any] = dict(locals())
-    keywords |= {name: _as_typed(keywords[name]) for name in ("start", "deadline", "today", "overhead")}
+    typed = "start", "deadline", "today", "overhead", "confidence", "correlation"
+    keywords |= {name: _as_typed(keywords[name]) for name in typed}
     keywords |= {name: _path(keywords[name]) for name in ("people", "bookings") if keywords[name] is not None}
     if isinstance(column, dict):
         keywords["column"] = [f"{field}={header}" for field, header in column.items()]

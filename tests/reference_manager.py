@@ -6,12 +6,12 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from dgpjax.kernels.managers import columns as c
 from dgpjax.model.features import FEATURES, WEIGHED
 from dgpjax.model.manager import Question
 from dgpjax.model.placement import Placement
 from dgpjax.model.problem import merged
 from dgpjax.model.values import hundredths
+from dgpjax.search.managers import columns as c
 from tests import reference
 
 

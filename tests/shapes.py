@@ -13,6 +13,8 @@ import typing
 
 from jaxtyping import AbstractArray, jaxtyped
 
+KERNEL_FOLDERS = ("dgpjax.kernels.", "dgpjax.scheduler.", "dgpjax.runner.", "dgpjax.search.")
+
 
 def _array_types(hint):
     options = typing.get_args(hint) if typing.get_origin(hint) in (typing.Union, types.UnionType) else (hint,)
@@ -94,15 +96,15 @@ def _has_shapes(function):
 
 
 def _is_shaped_record(kind):
-    return kind.__module__.startswith("dgpjax.kernels.") and (hasattr(kind, "_fields") or bool(_array_fields(kind)))
+    return kind.__module__.startswith(KERNEL_FOLDERS) and (hasattr(kind, "_fields") or bool(_array_fields(kind)))
 
 
 class Finder:
-    """An import hook for `dgpjax.kernels`."""
+    """An import hook for the folders that hold kernels."""
 
     @staticmethod
     def find_spec(name, path, target=None):
-        spec = name.startswith("dgpjax.kernels.") and importlib.machinery.PathFinder.find_spec(name, path)
+        spec = name.startswith(KERNEL_FOLDERS) and importlib.machinery.PathFinder.find_spec(name, path)
         if not spec:
             return None
         run = spec.loader.exec_module

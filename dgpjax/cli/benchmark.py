@@ -58,9 +58,9 @@ def _compare_devices(problems: Sequence[Problem], runs: int | None, execution: E
 
 def _compare_with_baseline(problems: Sequence[Problem], runs: int | None, execution: Execution) -> None:
     from dgpjax.experiments import speed
-    from dgpjax.methods.registry import solver_for
     from dgpjax.runner.devices import Devices
     from dgpjax.runner.search import search
+    from dgpjax.search.registry import solver_for
 
     devices, first = Devices(execution), problems[0]
     strategies = speed.random_strategies(first)

@@ -64,12 +64,12 @@ def run(args: argparse.Namespace) -> int:
             raise InputError(f"{args.out}: --out would replace the search that --genotypes reads; give another folder")
         prepare_output(args.out, problems)
 
-    from dgpjax.methods.greedy import one_strategy, saved_trees
     from dgpjax.runner.search import search
+    from dgpjax.search.greedy import one_strategy, saved_trees
 
     settings = Settings(lower_bound=args.lower_bound)
     if manager:
-        from dgpjax.methods.managed import managed_by
+        from dgpjax.search.managers.method import managed_by
 
         method = managed_by(settings, manager)
     else:

@@ -83,9 +83,9 @@ def run(args: argparse.Namespace) -> int:
     if not args.process_id:
         prepare_output(args.out, problems)
 
-    from dgpjax.methods.registry import solver_for
     from dgpjax.runner.cluster import joined
     from dgpjax.runner.search import search
+    from dgpjax.search.registry import solver_for
 
     def deliver(result: Result) -> None:
         write_results(args.out, replace(result, settings={**result.settings, **scenario_of(args)}), records)

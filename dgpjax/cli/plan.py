@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dgpjax.model.execution import DEVICES
 from dgpjax.model.settings import from_keywords
-from dgpjax.planning.importers.sheets.cells.dates import DATE_ORDERS
+from dgpjax.planning.files.sheets.cells.dates import DATE_ORDERS
 from dgpjax.planning.options import Options
 from dgpjax.report.plan.planned import DEFAULT_SECONDS, Request
 
@@ -20,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--out", type=Path, default=Path("plan"), metavar="DIR", help="default plan")
     _add_aims(parser.add_argument_group("the plan"))
+    _add_risk(parser.add_argument_group("risk"))
     _add_inputs(parser.add_argument_group("more input"))
     _add_reading(parser.add_argument_group("reading"))
     search = parser.add_argument_group("search")
@@ -42,6 +43,18 @@ def _add_aims(group: argparse._ArgumentGroup) -> None:
         "--ignore-dates", action="store_true", help="let tasks that only a date places start sooner; constraints hold"
     )
     group.add_argument("--pausable", action="store_true", help="tasks may be paused unless their row says no")
+    group.add_argument("--hire", action="store_true", help="add the people that it takes to keep the date")
+
+
+def _add_risk(group: argparse._ArgumentGroup) -> None:
+    group.add_argument("--risk", action="store_true", help="simulate uncertain durations: how likely is the date?")
+    group.add_argument("--confidence", metavar="PERCENT", help="the cheapest plan that keeps the deadline this often")
+    group.add_argument(
+        "--spread", metavar="LOW..HIGH", help="for tasks without estimates (default --spread=-10%%..+40%%)"
+    )
+    group.add_argument("--distribution", choices=("triangular", "pert", "uniform"), help="default triangular")
+    group.add_argument("--correlation", metavar="R", help="from 0 to 1: how far tasks run late together (default 0)")
+    group.add_argument("--futures", type=int, metavar="N", help="how many futures to simulate")
 
 
 def _add_inputs(group: argparse._ArgumentGroup) -> None:
@@ -57,6 +70,9 @@ def _add_reading(group: argparse._ArgumentGroup) -> None:
         "--column", action="append", default=[], metavar="FIELD=HEADER", help="what a column holds; may be repeated"
     )
     group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook that holds the tasks")
+    group.add_argument(
+        "--project", dest="project_name", metavar="NAME", help="the project to plan, where a file holds several"
+    )
     group.add_argument("--encoding", metavar="NAME", help="the code page of text files (default: detected)")
     group.add_argument("--classic", action="store_true", help="read a .sm, .rcp or .def file as it was published")
 

@@ -47,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
     problems = problems_of(args)
     prepare_output(args.out)
 
-    from dgpjax.training.trainer import train
+    from dgpjax.search.managers.training.trainer import train
 
     trained = train(
         problems, training, execution, lambda done: write_training(args.out, done), progress_lines(training)

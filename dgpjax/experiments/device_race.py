@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dgpjax.methods.registry import solver_for
 from dgpjax.model.execution import Execution
 from dgpjax.model.problem import Problem
 from dgpjax.model.settings import Settings
 from dgpjax.runner.search import search
+from dgpjax.search.registry import solver_for
 
 HYBRID_SECONDS = 3
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dgpjax.experiments.statistics import Scores
-from dgpjax.methods.registry import solver_for
 from dgpjax.model.execution import Execution
 from dgpjax.model.problem import Problem
 from dgpjax.model.result import Result
 from dgpjax.model.settings import SELECTIONS, Settings
 from dgpjax.runner.search import search
+from dgpjax.search.registry import solver_for
 
 
 class Published(NamedTuple):

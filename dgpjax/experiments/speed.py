@@ -7,15 +7,15 @@ import jax
 import numpy as np
 from jax import lax
 
-from dgpjax.kernels.arrays import ProblemArrays, pack, shape_of
 from dgpjax.kernels.axes import Array
-from dgpjax.kernels.scheduling.gaps.narrow.placer import LEAST_LANES
-from dgpjax.kernels.scheduling.plans import Plans
-from dgpjax.kernels.scheduling.scheduler import schedule
 from dgpjax.model.problem import Problem
 from dgpjax.model.result import STRATEGIES
 from dgpjax.runner.devices import Devices
 from dgpjax.runner.stacks import Arguments
+from dgpjax.scheduler.arrays import ProblemArrays, pack, shape_of
+from dgpjax.scheduler.gaps.narrow.placer import LEAST_LANES
+from dgpjax.scheduler.plans import Plans
+from dgpjax.scheduler.serial import schedule
 
 SCHEDULES = 2**14
 Scheduler = Callable[[], np.ndarray]

@@ -1,1 +1,1 @@
-"""All that runs on a device: the scheduler, trees and each search's step. `axes.py` names the axes."""
+"""The building blocks of every kernel: indexing, padding, random numbers and the names of array axes."""

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from dgpjax.planning.findings import listed
 from dgpjax.planning.outcome.plan import ChainStep
+from dgpjax.planning.project.rows import Row
+from dgpjax.planning.project.work_time import NO_TIME, WorkTime, evening, morning
 from dgpjax.planning.wording import Wording, when
-from dgpjax.planning.written.rows import Row
-from dgpjax.planning.written.work_time import NO_TIME, WorkTime, evening, morning
 
 MOST_LISTED = 4
 

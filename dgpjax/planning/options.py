@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import TypeVar
 
 from dgpjax.model.settings import flag
+from dgpjax.planning.files.sheets.cells.dates import weekdays
+from dgpjax.planning.files.sheets.cells.numbers import Numbers
+from dgpjax.planning.files.sheets.grids.grid import tidy
 from dgpjax.planning.findings import CellError, Findings
-from dgpjax.planning.importers.sheets.cells.dates import weekdays
-from dgpjax.planning.importers.sheets.cells.numbers import Numbers
-from dgpjax.planning.importers.sheets.files.grid import tidy
-from dgpjax.planning.written.calendars import MONDAY_TO_FRIDAY
-from dgpjax.planning.written.work_time import WorkTime, morning
+from dgpjax.planning.project.calendars import MONDAY_TO_FRIDAY
+from dgpjax.planning.project.work_time import WorkTime, morning
 
 T = TypeVar("T")
 
@@ -36,6 +36,15 @@ class Options:
     encoding: str | None = None
     sheet: str | None = None
     classic: bool = False
+    project_name: str | None = None
+    """--project: the one to plan, where a file holds several."""
+    hire: bool = False
+    risk: bool = False
+    confidence: str | None = None
+    spread: str | None = None
+    distribution: str | None = None
+    correlation: str | None = None
+    futures: int | None = None
 
     def read(self, option: str, parse: Callable[[str], T], default: T, findings: Findings) -> T:
         """`default` where the option is absent or at fault."""

@@ -11,8 +11,11 @@ from dgpjax.model.limits import MAX_HORIZON, MAX_TIME
 from dgpjax.model.result import Result, Run
 from dgpjax.planning.outcome.plan import Option, Plan
 from dgpjax.planning.outcome.timetable import Timetable
+from dgpjax.planning.project.axis import Axis
+from dgpjax.planning.project.outline import Outline
+from dgpjax.planning.project.project import Project
 from dgpjax.planning.scheduling import verdict
-from dgpjax.planning.scheduling.formulation import Formulation, Likeness
+from dgpjax.planning.scheduling.formulation import Formulation, SearchModel
 from dgpjax.planning.scheduling.least_change import LeastChange, merit_of
 from dgpjax.planning.scheduling.network import Network
 from dgpjax.planning.scheduling.overloads import overloads_of
@@ -21,9 +24,6 @@ from dgpjax.planning.scheduling.placing import Layout, Placed
 from dgpjax.planning.scheduling.reasons import Reasons, first_difference, last_task, stored_finish
 from dgpjax.planning.scheduling.schedules import Schedules
 from dgpjax.planning.scheduling.timetables import Timetables
-from dgpjax.planning.written.axis import Axis
-from dgpjax.planning.written.outline import Outline
-from dgpjax.planning.written.project import Project
 
 
 class Planner:
@@ -50,18 +50,18 @@ class Planner:
         self._soonest: datetime | None = None
         self._direct = None if project.problem else self._without_search()
         if self.needs_search:
-            _ = self.likeness
+            _ = self.search_model
 
     @property
     def needs_search(self) -> bool:
         return self._direct is None
 
     @cached_property
-    def likeness(self) -> Likeness:
+    def search_model(self) -> SearchModel:
         """The problem that the search gets."""
         project = self.project
         if project.problem and project.start:
-            return Likeness(
+            return SearchModel(
                 project.problem, Axis(project.work_time, project.start, project.day), MAX_HORIZON + MAX_TIME
             )
         return self._formulation.to_search(self._is_priced)
@@ -79,13 +79,13 @@ class Planner:
         if self._direct is not None:
             return self._finished(self._direct, None, ())
 
-        from dgpjax.frontier.stages import tradeoff
+        from dgpjax.search.tradeoff.stages import tradeoff
 
-        found = tradeoff(self.likeness.problem, **search)
+        found = tradeoff(self.search_model.problem, **search)
         return self.plan_from(found.result, found.curve)
 
     def plan_from(self, result: Result, curve: Sequence[Run] = ()) -> Plan:
-        """From any solver's result for `likeness`."""
+        """From any solver's result for `search_model`."""
         layout = self._layout(result.best)
         if not self.project.problem and (self._written or not self._is_exact(result.best)):
             layout = self._least_change.nearest(layout)
@@ -107,30 +107,30 @@ class Planner:
             return levelled
         simple = min(levelled, self._least_change.packed(), key=lambda layout: merit_of(network, layout))
         merit = merit_of(network, simple)
-        if merit > best and merit.minutes_late == best.minutes_late and self.likeness.exact_until >= 0:
-            self._soonest = self.likeness.axis.finish_at(quick_bound(self.likeness.problem).earliest_finish)
+        if merit > best and merit.minutes_late == best.minutes_late and self.search_model.exact_until >= 0:
+            self._soonest = self.search_model.axis.finish_at(quick_bound(self.search_model.problem).earliest_finish)
         is_best = merit <= best or (self._soonest and merit.finish <= self._soonest)
         return self._least_change.nearest(simple) if is_best else None
 
     @cached_property
     def _schedules(self) -> Schedules:
-        return Schedules(self.network, self.likeness.problem, self.likeness.axis)
+        return Schedules(self.network, self.search_model.problem, self.search_model.axis)
 
     def _is_exact(self, run: Run) -> bool:
-        return run.makespan <= self.likeness.exact_until
+        return run.makespan <= self.search_model.exact_until
 
     def _layout(self, run: Run) -> Layout:
         if self._is_exact(run):
             return self._schedules.layout(run.schedule)
         placements = self._schedules.placements(run.schedule)
         teams = list(map(self._schedules.team, self.network.activities, placements))
-        return self._least_change.replayed([self.likeness.axis.start_at(p.start) for p in placements], teams)
+        return self._least_change.replayed([self.search_model.axis.start_at(p.start) for p in placements], teams)
 
     def _finished(self, layout: Layout, search: Result | None, others: Sequence[Run]) -> Plan:
         project, network, written = self.project, self.network, self._written
         unmoved = {n for n, placed in enumerate(layout) if written and placed[:2] == written[n][:2]}
         planned, reasons = self._timetables.of(layout, unmoved), Reasons(network, layout, written)
-        searched = verdict.Searched(self.likeness, search.best) if search and self._is_exact(search.best) else None
+        searched = verdict.Searched(self.search_model, search.best) if search and self._is_exact(search.best) else None
         if project.problem and searched:
             misses = verdict.model_misses(searched, reasons, planned)
         else:
@@ -138,7 +138,7 @@ class Planner:
         soonest = verdict.soonest_finish(network, planned, searched, self._is_priced, self._soonest)
         saving = verdict.most_saving(planned, soonest, searched, self._is_priced) if soonest and not misses else None
         if project.problem and search:
-            result, axis = search, self.likeness.axis
+            result, axis = search, self.search_model.axis
         else:
             checkable = self._formulation.to_check(layout, planned)
             is_impossible = bool(soonest and project.deadline and soonest.date() > project.deadline)
@@ -159,7 +159,7 @@ class Planner:
             searched=search is not None,
             least_cost=None if saving is None else planned.cost - saving,
             soonest=soonest,
-            waits=dict(reasons.waits()) if project.way_back else {},
+            waits=dict(reasons.waits()) if project.exporter else {},
         )
 
     def _curve(self, chosen: Option, runs: Sequence[Run]) -> tuple[Option, ...]:

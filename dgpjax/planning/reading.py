@@ -10,18 +10,18 @@ from pathlib import Path
 
 from dgpjax.model.errors import InputError, ProblemError
 from dgpjax.planning import tidying
+from dgpjax.planning.files import problem_file
+from dgpjax.planning.files.formats import importer_for
+from dgpjax.planning.files.sheets.additions import add_files
+from dgpjax.planning.files.sheets.cells.dates import Dates
+from dgpjax.planning.files.sheets.grids.grid import tidy
+from dgpjax.planning.files.sheets.read import read_sheets
+from dgpjax.planning.files.sheets.source import holds_sheets, input_files
 from dgpjax.planning.findings import Findings
-from dgpjax.planning.importers import problem_file
-from dgpjax.planning.importers.formats import importer_for
-from dgpjax.planning.importers.sheets.additions import add_files
-from dgpjax.planning.importers.sheets.cells.dates import Dates
-from dgpjax.planning.importers.sheets.files.grid import tidy
-from dgpjax.planning.importers.sheets.read import read_sheets
-from dgpjax.planning.importers.sheets.source import holds_sheets, input_files
 from dgpjax.planning.options import Options
 from dgpjax.planning.outcome.timetable import ratio
-from dgpjax.planning.written.project import Project
-from dgpjax.planning.written.work_time import HOUR, NoWorkingTime, morning
+from dgpjax.planning.project.project import Project
+from dgpjax.planning.project.work_time import HOUR, NoWorkingTime, morning
 
 
 def read_project(path: Path, options: Options) -> Project:

@@ -7,14 +7,14 @@ from datetime import datetime
 from dgpjax.model.limits import MAX_RESOURCES, MAX_TASKS
 from dgpjax.model.values import shown
 from dgpjax.planning.findings import Findings
+from dgpjax.planning.project.calendars import ALL_DAY, Calendar, Special
+from dgpjax.planning.project.outline import Outline
+from dgpjax.planning.project.project import Booking, Project, Resource
+from dgpjax.planning.project.rows import Assignment, Row
+from dgpjax.planning.project.work_time import NO_TIME, WorkTime, morning, on_the_minute
 from dgpjax.planning.scheduling.network import Network
 from dgpjax.planning.scheduling.passes import written_layout
 from dgpjax.planning.scheduling.teams import amount_of, most_of, remaining_of, window_of
-from dgpjax.planning.written.calendars import ALL_DAY, Calendar, Special
-from dgpjax.planning.written.outline import Outline
-from dgpjax.planning.written.project import Booking, Project, Resource
-from dgpjax.planning.written.rows import Assignment, Row
-from dgpjax.planning.written.work_time import NO_TIME, WorkTime, morning, on_the_minute
 
 
 def active_rows(rows: Sequence[Row], findings: Findings) -> tuple[Row, ...]:

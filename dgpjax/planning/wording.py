@@ -7,7 +7,7 @@ from functools import cached_property
 
 from dgpjax.planning.outcome.plan import Plan
 from dgpjax.planning.outcome.timetable import Slot, Timetable, last_day, ratio
-from dgpjax.planning.written.work_time import evening
+from dgpjax.planning.project.work_time import evening
 
 _CONSTRAINTS = {
     "SNET": "start no earlier than",

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dgpjax.kernels.scheduling.scheduler import working_bytes
 from dgpjax.model.errors import InputError
 from dgpjax.model.limits import MAX_JOB_BYTES
-from dgpjax.solving.job import Budget, Instance, Job
-from dgpjax.solving.solver import Solver
+from dgpjax.runner.job import Budget, Instance, Job
+from dgpjax.runner.solver import Solver
+from dgpjax.scheduler.serial import working_bytes
 
 _BATCH_BYTES = 48 * 2**20
 _JOB_OVERHEAD_BYTES = 24 * 2**10

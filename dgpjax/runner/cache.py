@@ -107,7 +107,11 @@ def keeping(name: str) -> Iterator[None]:
 def _code_digest(kernel_module: str) -> str:
     """Of all the source that a trace can depend on."""
     package = Path(__file__).parents[1]
-    files = [file for folder in ("kernels", "runner") for file in sorted((package / folder).rglob("*.py"))]
+    files = [
+        file
+        for folder in ("kernels", "scheduler", "runner", "search")
+        for file in sorted((package / folder).rglob("*.py"))
+    ]
     files += package / "model" / "features.py", Path(sys.modules[kernel_module].__file__ or __file__)
     digest = hashlib.sha256(f"{__version__} {jax.__version__} {jaxlib.__version__}".encode())
     for file in files:

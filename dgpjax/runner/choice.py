@@ -12,9 +12,9 @@ from dgpjax.model.execution import Execution
 from dgpjax.model.problem import Problem
 from dgpjax.runner import backends, snapshots
 from dgpjax.runner.devices import Devices
+from dgpjax.runner.job import Instance, Job, instances_of
+from dgpjax.runner.solver import Solver
 from dgpjax.runner.workers import Workers
-from dgpjax.solving.job import Instance, Job, instances_of
-from dgpjax.solving.solver import Solver
 
 log = logging.getLogger("dgpjax")
 FEWEST_LANES = 2048

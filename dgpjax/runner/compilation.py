@@ -8,11 +8,11 @@ from typing import Any
 import jax
 import numpy as np
 
-from dgpjax.kernels.arrays import Shape
 from dgpjax.kernels.native import as_one_function
-from dgpjax.kernels.scheduling.scheduler import prepare
 from dgpjax.runner import cache
 from dgpjax.runner.stacks import Arguments
+from dgpjax.scheduler.arrays import Shape
+from dgpjax.scheduler.serial import prepare
 
 _NARROW_OPTIONS = {"xla_cpu_experimental_ynn_fusion_type": ""}
 """XLA would hand sums over some thousand numbers to a library, which a native function cannot call."""

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from dgpjax.kernels.arrays import Shape
-from dgpjax.kernels.scheduling.pooling import pool_width
-from dgpjax.kernels.scheduling.scheduler import working_bytes
-from dgpjax.kernels.scheduling.selection import JAX_PLACERS
 from dgpjax.model.errors import InputError
 from dgpjax.model.execution import Execution
 from dgpjax.runner import backends
 from dgpjax.runner.compilation import compiled
+from dgpjax.runner.job import Job, Tile
 from dgpjax.runner.stacks import Arguments, Stack
-from dgpjax.solving.job import Job, Tile
+from dgpjax.scheduler.arrays import Shape
+from dgpjax.scheduler.pooling import pool_width
+from dgpjax.scheduler.selection import JAX_PLACERS
+from dgpjax.scheduler.serial import working_bytes
 
 _LANES_A_GPU_CORE = 512
 """A multiprocessor holds up to 2,048 threads, and most kernels give a lane several. Not measured."""

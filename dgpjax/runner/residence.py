@@ -7,13 +7,13 @@ from typing import Any
 import jax
 import numpy as np
 
-from dgpjax.kernels.arrays import ProblemArrays, Shape
-from dgpjax.kernels.log import Log
 from dgpjax.kernels.padding import power_of_two
 from dgpjax.runner.compilation import compiled_in_place, our_settings
+from dgpjax.runner.job import Job
+from dgpjax.runner.log import Log
+from dgpjax.runner.method import Call
 from dgpjax.runner.stacks import Arguments, Stack
-from dgpjax.solving.job import Job
-from dgpjax.solving.method import Call
+from dgpjax.scheduler.arrays import ProblemArrays, Shape
 
 _MOST_FETCHED = 64
 """Of one job, in one array: enough for the best cost of each run or deadline."""

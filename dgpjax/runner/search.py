@@ -19,11 +19,11 @@ from dgpjax.runner.checkpoints import Checkpoints
 from dgpjax.runner.choice import DeviceChoice
 from dgpjax.runner.cluster import Cluster
 from dgpjax.runner.devices import Devices
+from dgpjax.runner.job import Instance, Job, instances_of
 from dgpjax.runner.manifest import Manifest
 from dgpjax.runner.progress import progress_bar
 from dgpjax.runner.signals import Interrupted, stop_on_signals
-from dgpjax.solving.job import Instance, Job, instances_of
-from dgpjax.solving.solver import Solver
+from dgpjax.runner.solver import Solver
 
 log = logging.getLogger("dgpjax")
 ROUND_SECONDS = 15.0
@@ -182,7 +182,7 @@ class _Search:
         mine = {number: job for number, job in numbered.items() if owners[number] == cluster.rank}
 
         if led := [job for job in mine.values() if solver.method(job.instance).tile(job.instance).head_start]:
-            from dgpjax.runner.head_start import give_head_starts
+            from dgpjax.search.managers.head_start import give_head_starts
 
             seconds += give_head_starts([job for job in led if not solver.is_done(job)])
 

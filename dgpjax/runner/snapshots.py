@@ -12,10 +12,9 @@ import jax
 import numpy as np
 
 from dgpjax.bounds import Bound
-from dgpjax.runner import migration
-from dgpjax.solving import bounding
-from dgpjax.solving.job import Job, Polished
-from dgpjax.solving.solver import Solver
+from dgpjax.runner import bounding, migration
+from dgpjax.runner.job import Job, Polished
+from dgpjax.runner.solver import Solver
 
 VERSION = 2
 Snapshot = dict[str, np.ndarray]

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from dgpjax.kernels.arrays import ProblemArrays
-from dgpjax.kernels.log import Log
-from dgpjax.kernels.scheduling.pooling import pool
-from dgpjax.solving.method import Call
+from dgpjax.runner.log import Log
+from dgpjax.runner.method import Call
+from dgpjax.scheduler.arrays import ProblemArrays
+from dgpjax.scheduler.pooling import pool
 
 
 class Arguments(NamedTuple):

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from time import perf_counter
 
-from dgpjax.solving.job import Instance, Job
+from dgpjax.runner.job import Instance, Job
 
 
 class Stopwatch:

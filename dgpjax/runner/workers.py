@@ -5,14 +5,14 @@ from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
-from dgpjax.kernels.log import LOG_LENGTH
+from dgpjax.runner.bounding import BackgroundBounds
 from dgpjax.runner.devices import Devices
+from dgpjax.runner.job import Job
+from dgpjax.runner.log import LOG_LENGTH
 from dgpjax.runner.residence import Residence, bring_home
+from dgpjax.runner.solver import Solver
 from dgpjax.runner.stacks import Stack
 from dgpjax.runner.timekeeping import HostTime, Stopwatch
-from dgpjax.solving.bounding import Beside
-from dgpjax.solving.job import Job
-from dgpjax.solving.solver import Solver
 
 _CALL_SECONDS = 0.25
 _TIMED_CALLS = 40
@@ -28,7 +28,7 @@ class Workers:
             for job, tile in self._tiles.items()
         }
         self._failed = False
-        self._beside = Beside() if devices.on_gpu else None
+        self._beside = BackgroundBounds() if devices.on_gpu else None
 
     def advance(self, until: int, seconds: float, stop: threading.Event, tick: Callable[[], None]) -> float:
         """Take the jobs up to generation `until`, for `seconds` at most. Returns the time spent, compiling aside."""

@@ -9,14 +9,14 @@ from statistics import fmean
 
 import dgpjax
 from dgpjax.formats.paths import problem_files
-from dgpjax.methods.registry import solver_for
 from dgpjax.model.execution import Execution
 from dgpjax.model.settings import Settings
 from dgpjax.report.text import table
+from dgpjax.runner.bounding import units_if_on_time
+from dgpjax.runner.job import Job
 from dgpjax.runner.search import search
-from dgpjax.solving.bounding import units_if_on_time
-from dgpjax.solving.job import Job
-from dgpjax.solving.solver import Solver
+from dgpjax.runner.solver import Solver
+from dgpjax.search.registry import solver_for
 
 Row = dict[str, str]
 _FIELDS = ["set", "name", "critical_path", "lower", "upper", "makespan", "bound", "schedules", "seconds"]

@@ -4,8 +4,8 @@ import argparse
 from unittest import mock
 
 import dgpjax
-from dgpjax.methods.hybrid import annealing
 from dgpjax.report.text import table
+from dgpjax.search.annealing import method as annealing
 
 
 def main() -> None:

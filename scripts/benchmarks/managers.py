@@ -9,8 +9,8 @@ import dgpjax
 from dgpjax.bounds.tables import tables_of
 from dgpjax.bounds.windows import earliest
 from dgpjax.formats.manager_json import read_manager
-from dgpjax.kernels.managers.genomes import FIRST_RULE
 from dgpjax.report.text import table
+from dgpjax.search.managers.genomes import FIRST_RULE
 
 LATEST_FINISH = {
     "latest finish, serial": dgpjax.Manager({"tail": -1}),

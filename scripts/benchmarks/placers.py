@@ -22,12 +22,12 @@ import jax
 import numpy as np
 
 import dgpjax
-from dgpjax.kernels.arrays import pack, shape_of
 from dgpjax.kernels.padding import offsets, padded
-from dgpjax.kernels.scheduling.plans import Plans
-from dgpjax.kernels.scheduling.scheduler import schedule
-from dgpjax.kernels.scheduling.strategies import EARLIEST_FINISH
 from dgpjax.model.problem import Problem
+from dgpjax.scheduler.arrays import pack, shape_of
+from dgpjax.scheduler.plans import Plans
+from dgpjax.scheduler.serial import schedule
+from dgpjax.scheduler.strategies import EARLIEST_FINISH
 
 LANES, POOL_TILES, REPEATS = 128, 32, 9
 

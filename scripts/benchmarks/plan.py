@@ -6,13 +6,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-from dgpjax.frontier.stages import tradeoff
-from dgpjax.methods.cpsat.solver import solve_exactly
 from dgpjax.model.check import violations
 from dgpjax.model.schedule import cost, makespan
 from dgpjax.planning.demo import OPTIONS, write_demo
 from dgpjax.planning.planner import Planner
 from dgpjax.planning.reading import read_project
+from dgpjax.search.cpsat.solver import solve_exactly
+from dgpjax.search.tradeoff.stages import tradeoff
 
 TOLERANCE = 0.005
 
@@ -25,7 +25,7 @@ def main() -> int:
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         write_demo(Path(folder))
-        problem = Planner(read_project(Path(folder), OPTIONS)).likeness.problem
+        problem = Planner(read_project(Path(folder), OPTIONS)).search_model.problem
 
     found = tradeoff(problem, time_limit=args.time_limit, seed=args.seed)
     plan = found.result.best

@@ -7,11 +7,11 @@ from pathlib import Path
 from statistics import fmean
 
 import dgpjax
-from dgpjax.methods.cpsat.solver import solve_exactly
 from dgpjax.model.result import ranking
 from dgpjax.report.text import table
 from dgpjax.runner.devices import usable_cores
-from dgpjax.solving.runs import checked_run
+from dgpjax.runner.runs import checked_run
+from dgpjax.search.cpsat.solver import solve_exactly
 
 
 def greedy(problem: dgpjax.Problem) -> dgpjax.Run:

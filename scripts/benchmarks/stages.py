@@ -34,7 +34,7 @@ def whole_job(folder: Path, runs: int) -> list[dgpjax.Problem]:
 
     from dgpjax.runner import cache
     from dgpjax.runner.checkpoints import Checkpoints
-    from dgpjax.solving.solver import Solver
+    from dgpjax.runner.solver import Solver
 
     with (
         tempfile.TemporaryDirectory() as scratch,
@@ -54,17 +54,17 @@ def one_generation(problem: dgpjax.Problem) -> None:
     import jax
     import numpy as np
 
-    from dgpjax.kernels.evolution.generation import breed, in_lanes
     from dgpjax.kernels.indexing import column, loop
     from dgpjax.kernels.randomness import derive
-    from dgpjax.kernels.scheduling.plans import Plans
-    from dgpjax.kernels.scheduling.scheduler import schedule
-    from dgpjax.kernels.trees.repair import decode
-    from dgpjax.methods.dgp import Dgp
     from dgpjax.model.settings import Settings
     from dgpjax.runner.compilation import compiled
+    from dgpjax.runner.job import Instance, Job
     from dgpjax.runner.stacks import Arguments, Stack
-    from dgpjax.solving.job import Instance, Job
+    from dgpjax.scheduler.plans import Plans
+    from dgpjax.scheduler.serial import schedule
+    from dgpjax.search.evolution.dgp import Dgp
+    from dgpjax.search.evolution.generation import breed, in_lanes
+    from dgpjax.search.evolution.trees.repair import decode
 
     method, device = Dgp(Settings()), jax.devices("cpu")[0]
     job: Job = Job(Instance(problem), range(RUNS))

@@ -16,20 +16,20 @@ from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
 import dgpjax
 from dgpjax.examples import example_paths
-from dgpjax.kernels.annealing.rounds import anneal, rounds_per_generation
-from dgpjax.kernels.arrays import Shape, pack
-from dgpjax.kernels.lists.search import search_lists, visits_per_generation
-from dgpjax.kernels.managers.facts import facts_of
-from dgpjax.kernels.managers.heaps import heap_of
-from dgpjax.kernels.managers.passes import manage, managed_shape
-from dgpjax.kernels.scheduling.scheduler import working_bytes
-from dgpjax.kernels.scheduling.turns import SCOPE
-from dgpjax.methods.registry import solver_for
 from dgpjax.model.features import WEIGHED
 from dgpjax.model.manager import Manager
 from dgpjax.model.problem import Link, Problem
 from dgpjax.model.settings import Settings
-from dgpjax.solving.job import Instance, Job
+from dgpjax.runner.job import Instance, Job
+from dgpjax.scheduler.arrays import Shape, pack
+from dgpjax.scheduler.serial import working_bytes
+from dgpjax.scheduler.turns import SCOPE
+from dgpjax.search.annealing.rounds import anneal, rounds_per_generation
+from dgpjax.search.lists.search import search_lists, visits_per_generation
+from dgpjax.search.managers.facts import facts_of
+from dgpjax.search.managers.heaps import heap_of
+from dgpjax.search.managers.passes import manage, managed_shape
+from dgpjax.search.registry import solver_for
 
 MOST_LAUNCHES_A_TASK = 10
 """On gap lists."""

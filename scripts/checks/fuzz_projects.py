@@ -23,8 +23,11 @@ import atheris
 
 with atheris.instrument_imports(include=["dgpjax"]):
     from dgpjax.model.errors import InputError
-    from dgpjax.planning.importers import gan, mpp, mspdi, xer  # noqa: F401  (here, to be instrumented)
-    from dgpjax.planning.importers.mpp import converter
+    from dgpjax.planning.files import (
+        mpp,
+        xer,  # noqa: F401  (here, to be instrumented)
+    )
+    from dgpjax.planning.files.mpp import converter
     from dgpjax.planning.options import Options
     from dgpjax.planning.planner import Planner
     from dgpjax.planning.reading import blaming, read_project
@@ -32,8 +35,8 @@ with atheris.instrument_imports(include=["dgpjax"]):
 ROOT = Path(__file__).parents[2]
 SAMPLES = {
     "xml": "docs/samples/office-move.xml",
-    "gan": "tests/planning/importers/sample.gan",
-    "xer": "tests/planning/importers/sample.xer",
+    "gan": "tests/planning/files/sample.gan",
+    "xer": "tests/planning/files/sample.xer",
 }
 VALUES = {
     "xml": re.compile(rb"(?<=>)[^<\n]+(?=</)"),

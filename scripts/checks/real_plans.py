@@ -19,7 +19,7 @@ from dgpjax.model.check import violations
 from dgpjax.model.errors import InputError
 from dgpjax.model.result import Result, Run
 from dgpjax.model.schedule import cost, makespan
-from dgpjax.planning.importers import mpp
+from dgpjax.planning.files import mpp
 from dgpjax.planning.options import Options
 from dgpjax.planning.outcome.plan import Plan
 from dgpjax.planning.planner import Planner
@@ -86,9 +86,9 @@ def breaks_a_link(plan: Plan) -> bool:
 
 def against_cp_sat(planner: Planner, plan: Plan, seconds: float) -> float | None:
     """How much longer the plan is than the one made from CP-SAT's schedule for the same problem."""
-    from dgpjax.methods.cpsat.solver import solve_exactly
+    from dgpjax.search.cpsat.solver import solve_exactly
 
-    problem = planner.likeness.problem
+    problem = planner.search_model.problem
     found = solve_exactly(problem, None, seconds=seconds, workers=os.cpu_count() or 1, seed=0)
     if found.schedule is None:
         return None

@@ -6,7 +6,7 @@ import pytest
 
 from dgpjax import Link, Mode, Problem, Resource, Task, read
 from dgpjax.bounds import quick_bound, strong_bound
-from dgpjax.methods.cpsat.solver import solve_exactly
+from dgpjax.search.cpsat.solver import solve_exactly
 
 
 def crowded(seed):

@@ -10,7 +10,7 @@ import pytest
 
 import dgpjax
 from dgpjax.cli.main import main
-from tests.planning.importers.ms_project import assign, at, document, end, link, person, task
+from tests.planning.files.ms_project import assign, at, document, end, link, person, task
 
 SAMPLE = Path(__file__).parents[2] / "docs" / "samples" / "office-move.xml"
 

@@ -78,7 +78,7 @@ def test_the_default_method_follows_the_reading(tmp_path, monkeypatch, suffix, k
     def stop(settings):
         raise LookupError(f"{settings.method} for {settings.schedules}")
 
-    monkeypatch.setattr("dgpjax.methods.registry.solver_for", stop)
+    monkeypatch.setattr("dgpjax.search.registry.solver_for", stop)
     path = saved(tmp_path, f"a{suffix}", TEXTS[suffix])
     with pytest.raises(LookupError, match=f"{method} for 7"):
         solve(read(path, **keywords), schedules=7)

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from dgpjax.kernels.scheduling.plans import Plans
-from dgpjax.kernels.scheduling.scheduler import schedule
-from dgpjax.kernels.trees.operators import random_subtree
-from tests.kernels.running import packed, seeds
+from dgpjax.scheduler.plans import Plans
+from dgpjax.scheduler.serial import schedule
+from dgpjax.search.evolution.trees.operators import random_subtree
 from tests.random_problems import random_problem
+from tests.scheduler.running import packed, seeds
 
 GENES = np.zeros((32, 8), np.int16)
 

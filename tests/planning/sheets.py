@@ -60,7 +60,7 @@ def planner(path, **options):
 
 def problem_of(path, **options):
     """As a search would get it."""
-    return planner(path, **options).likeness.problem
+    return planner(path, **options).search_model.problem
 
 
 def refusal(path, **options):

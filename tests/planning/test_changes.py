@@ -3,9 +3,9 @@
 import pytest
 
 from dgpjax.planning.planner import Planner
-from tests.planning.importers import ms_project as ms
-from tests.planning.importers.ms_project import assign, at, document, end, hours, link, person, task
-from tests.planning.importers.samples import days
+from tests.planning.files import ms_project as ms
+from tests.planning.files.ms_project import assign, at, document, end, hours, link, person, task
+from tests.planning.files.samples import days
 
 
 def dated(uid, first, last, *links, **fields):

@@ -3,7 +3,7 @@ from datetime import date
 
 import pytest
 
-from tests.planning.importers.ms_project import solved
+from tests.planning.files.ms_project import solved
 from tests.planning.sheets import planner, read, refusal, write_folder
 
 

@@ -9,12 +9,12 @@ import pytest
 
 from dgpjax.model.check import violations
 from dgpjax.planning.planner import Planner
+from dgpjax.planning.project.outline import Outline
 from dgpjax.planning.scheduling.network import Network
 from dgpjax.planning.scheduling.passes import written_layout
 from dgpjax.planning.scheduling.timetables import Timetables
-from dgpjax.planning.written.outline import Outline
-from tests.planning.importers import ms_project as ms
-from tests.planning.importers.samples import handed_over
+from tests.planning.files import ms_project as ms
+from tests.planning.files.samples import handed_over
 
 QUARTER = timedelta(minutes=15)
 SEEDS = range(int(os.environ.get("RANDOM_PROJECTS", 40)))
@@ -105,7 +105,7 @@ def test_a_plan_keeps_the_rules_and_its_own_file_gives_it_back(tmp_path, seed):
         assert not violations(plan.problem, plan.run.schedule)
         assert not list(faults_of(plan))
         assert not plan.planned.overloads
-        again = Planner(ms.project_of(tmp_path, project.way_back.content(plan)))
+        again = Planner(ms.project_of(tmp_path, project.exporter.content(plan)))
         assert not again.needs_search
         assert dates_of(again.plan().planned) == dates_of(plan.planned)
 

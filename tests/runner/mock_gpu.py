@@ -6,11 +6,11 @@ import jax
 
 from dgpjax import read_all
 from dgpjax.examples import example_paths
-from dgpjax.methods.registry import solver_for
 from dgpjax.model.execution import Execution
 from dgpjax.model.settings import Settings, from_keywords
 from dgpjax.runner import backends, devices
 from dgpjax.runner.search import search
+from dgpjax.search.registry import solver_for
 
 PROBLEMS = read_all(example_paths()[:2])
 

@@ -9,14 +9,13 @@ import pytest
 
 from dgpjax import InputError
 from dgpjax.cli.main import main
-from dgpjax.kernels.scheduling.scheduler import working_bytes
 from dgpjax.model.execution import Execution
-from dgpjax.runner import backends, residence, timekeeping
+from dgpjax.runner import backends, bounding, residence, timekeeping
 from dgpjax.runner.devices import Devices
+from dgpjax.runner.job import Instance, Job, Tile, instances_of
 from dgpjax.runner.residence import Residence
-from dgpjax.solving import bounding
-from dgpjax.solving.job import Instance, Job, Tile, instances_of
-from dgpjax.solving.solver import Solver
+from dgpjax.runner.solver import Solver
+from dgpjax.scheduler.serial import working_bytes
 from tests.commands import EXAMPLES
 from tests.random_problems import general_problem, random_problem
 from tests.runner import mock_gpu

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from dgpjax.planning.written.project import Booking
+from dgpjax.planning.project.project import Booking
 from tests.planning.sheets import saved, workbook_of
 from tests.sheets.reading import listed, read, refusal, said
 

@@ -3,11 +3,11 @@ from fractions import Fraction
 
 import pytest
 
+from dgpjax.planning.files.sheets.cells.dates import Dates, weekdays
+from dgpjax.planning.files.sheets.cells.links import Links
+from dgpjax.planning.files.sheets.cells.numbers import Numbers
+from dgpjax.planning.files.sheets.cells.teams import Teams
 from dgpjax.planning.findings import CellError
-from dgpjax.planning.importers.sheets.cells.dates import Dates, weekdays
-from dgpjax.planning.importers.sheets.cells.links import Links
-from dgpjax.planning.importers.sheets.cells.numbers import Numbers
-from dgpjax.planning.importers.sheets.cells.teams import Teams
 
 
 @pytest.mark.parametrize(

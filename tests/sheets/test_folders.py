@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 import pytest
 
-from dgpjax.planning.written.project import Booking
+from dgpjax.planning.project.project import Booking
 from tests.planning.sheets import saved, workbook_of, write_folder
 from tests.sheets.reading import hours, links, outline, read, refusal, said, teams
 

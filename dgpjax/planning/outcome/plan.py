@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 from dgpjax.model.problem import Problem
 from dgpjax.model.result import Result, Run
 from dgpjax.planning.outcome.timetable import Timetable
-from dgpjax.planning.written.axis import Axis
-from dgpjax.planning.written.project import Project
-from dgpjax.planning.written.rows import Dependency
+from dgpjax.planning.project.axis import Axis
+from dgpjax.planning.project.project import Project
+from dgpjax.planning.project.rows import Dependency
 
 
 class Reason(NamedTuple):

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from dgpjax.planning.written.project import Project
+from dgpjax.planning.project.project import Project
 
 
 class Stretch(NamedTuple):

@@ -5,9 +5,9 @@ from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
 from dgpjax.planning.outcome.plan import Reason
+from dgpjax.planning.project.rows import Row
+from dgpjax.planning.project.work_time import WorkTime
 from dgpjax.planning.scheduling.teams import Team
-from dgpjax.planning.written.rows import Row
-from dgpjax.planning.written.work_time import WorkTime
 
 
 class Edge(NamedTuple):

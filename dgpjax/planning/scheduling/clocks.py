@@ -5,9 +5,9 @@ from datetime import date, datetime, timedelta
 from functools import cached_property, reduce
 
 from dgpjax.model.intervals import Interval, merged
-from dgpjax.planning.written.calendars import ALL_DAY, Calendar, common_hours
-from dgpjax.planning.written.project import Project
-from dgpjax.planning.written.work_time import MINUTE, WorkTime, morning
+from dgpjax.planning.project.calendars import ALL_DAY, Calendar, common_hours
+from dgpjax.planning.project.project import Project
+from dgpjax.planning.project.work_time import MINUTE, WorkTime, morning
 
 Base = frozenset[int]
 """Calendars by number, all of which must be open."""

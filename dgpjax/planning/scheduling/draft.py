@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from dgpjax.model.limits import MAX_TIME, MONEY_DECIMALS
 from dgpjax.model.problem import Link, Mode, Problem, Resource, Task
 from dgpjax.model.values import WHOLE
-from dgpjax.planning.written.rows import LinkType
+from dgpjax.planning.project.rows import LinkType
 
 
 class Way(NamedTuple):

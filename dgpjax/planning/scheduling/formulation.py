@@ -1,7 +1,7 @@
 """A network as the model's problem.
 
 The model has one time axis. What it cannot say, such as a lag in elapsed time, is measured where a reference layout
-has it. The search therefore sees a close likeness, and the finished plan is checked against its own measures.
+has it. The search therefore sees a close search_model, and the finished plan is checked against its own measures.
 """
 
 from collections.abc import Callable, Iterator
@@ -13,6 +13,10 @@ from typing import Literal, NamedTuple
 from dgpjax.model.problem import Problem
 from dgpjax.model.schedule import Placement
 from dgpjax.planning.outcome.timetable import Timetable, ratio
+from dgpjax.planning.project.axis import Axis
+from dgpjax.planning.project.project import distinct
+from dgpjax.planning.project.rows import LinkType
+from dgpjax.planning.project.work_time import MINUTE, morning
 from dgpjax.planning.scheduling.activities import Activity, Edge
 from dgpjax.planning.scheduling.draft import Draft, Job, Way
 from dgpjax.planning.scheduling.network import Network
@@ -21,13 +25,9 @@ from dgpjax.planning.scheduling.placing import Layout, Placed, lay, start_for
 from dgpjax.planning.scheduling.pools import Pools
 from dgpjax.planning.scheduling.staffing import FINEST_UNIT
 from dgpjax.planning.scheduling.teams import Team
-from dgpjax.planning.written.axis import Axis
-from dgpjax.planning.written.project import distinct
-from dgpjax.planning.written.rows import LinkType
-from dgpjax.planning.written.work_time import MINUTE, morning
 
 
-class Likeness(NamedTuple):
+class SearchModel(NamedTuple):
     """A problem to search. Its tasks are the network's activities, and their modes the teams."""
 
     problem: Problem
@@ -52,7 +52,7 @@ class Formulation:
         self._shared_ways: dict[tuple[Team, ...], tuple[Way, ...]] = {}
         self._is_exact = True
 
-    def to_search(self, priced: bool) -> Likeness:
+    def to_search(self, priced: bool) -> SearchModel:
         network, position = self._network, self._clocks.position
         jobs = [self._job(number, self._reference) for number in range(len(network.activities))]
         if not network.has_choice and any(job.due is not None for job in jobs):
@@ -66,7 +66,7 @@ class Formulation:
         fitting = draft.largest_unit(self._project.day // MINUTE)
         unit = max(fitting, FINEST_UNIT // MINUTE)
         exact_until = (horizon - origin) // unit if self._is_exact and unit == fitting else -1
-        return Likeness(draft.problem(unit, priced), self._axis(origin, unit), exact_until)
+        return SearchModel(draft.problem(unit, priced), self._axis(origin, unit), exact_until)
 
     def to_check(self, layout: Layout, timetable: Timetable) -> Checkable:
         assert self._project.start

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from dgpjax.planning.project.work_time import NO_TIME, morning
 from dgpjax.planning.scheduling.network import Network
 from dgpjax.planning.scheduling.passes import Recipe, Serial
 from dgpjax.planning.scheduling.placing import Layout, Placed, minutes_late, ready_at
 from dgpjax.planning.scheduling.teams import Team
-from dgpjax.planning.written.work_time import NO_TIME, morning
 
 MOST_EFFORT = 250_000
 """A count and not a time, so that a plan repeats. It takes a few seconds."""

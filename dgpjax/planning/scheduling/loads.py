@@ -4,13 +4,13 @@ from bisect import bisect_left, bisect_right
 from datetime import datetime
 from itertools import pairwise
 
+from dgpjax.planning.project.project import Resource
+from dgpjax.planning.project.work_time import MINUTE
 from dgpjax.planning.scheduling.activities import Activity
 from dgpjax.planning.scheduling.clocks import Clocks
 from dgpjax.planning.scheduling.network import Network
 from dgpjax.planning.scheduling.placing import Piece, Placed, lay, pieces_of
 from dgpjax.planning.scheduling.teams import Team, amount_of, most_of
-from dgpjax.planning.written.project import Resource
-from dgpjax.planning.written.work_time import MINUTE
 
 BEGINNING = -(2**62)
 

@@ -9,14 +9,14 @@ from dgpjax.model.errors import InputError
 from dgpjax.model.values import shown
 from dgpjax.planning.findings import CellError, Findings
 from dgpjax.planning.outcome.plan import Reason
+from dgpjax.planning.project.outline import Outline
+from dgpjax.planning.project.project import Project
+from dgpjax.planning.project.rows import Constraint, Dependency, Row
+from dgpjax.planning.project.work_time import NO_TIME, WorkTime, evening, on_the_minute, whole_minutes
 from dgpjax.planning.scheduling.activities import Activity, Bound, Done, Edge, Limit
 from dgpjax.planning.scheduling.clocks import Clocks
 from dgpjax.planning.scheduling.staffing import Staffing
 from dgpjax.planning.scheduling.teams import Team, remaining_of
-from dgpjax.planning.written.outline import Outline
-from dgpjax.planning.written.project import Project
-from dgpjax.planning.written.rows import Constraint, Dependency, Row
-from dgpjax.planning.written.work_time import NO_TIME, WorkTime, evening, on_the_minute, whole_minutes
 
 
 class Network:

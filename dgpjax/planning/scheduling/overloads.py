@@ -7,12 +7,12 @@ from fractions import Fraction
 
 from dgpjax.model.values import WHOLE
 from dgpjax.planning.outcome.timetable import Overload
+from dgpjax.planning.project.calendars import ALL_DAY, Calendar
+from dgpjax.planning.project.project import Resource
 from dgpjax.planning.scheduling.loads import BEGINNING, capacity_steps
 from dgpjax.planning.scheduling.network import Network
 from dgpjax.planning.scheduling.placing import Layout, Piece
 from dgpjax.planning.scheduling.teams import amount_of
-from dgpjax.planning.written.calendars import ALL_DAY, Calendar
-from dgpjax.planning.written.project import Resource
 
 Hold = tuple[str, int, Piece]
 """A task, the amount that it needs, and when."""

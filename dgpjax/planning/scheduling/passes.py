@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
+from dgpjax.planning.project.outline import linked_order
+from dgpjax.planning.project.work_time import on_the_minute, whole_minutes
 from dgpjax.planning.scheduling.activities import Activity
 from dgpjax.planning.scheduling.loads import Loads, plannable_capacities
 from dgpjax.planning.scheduling.network import Network
 from dgpjax.planning.scheduling.placing import Layout, Placed, lay, ready_at, start_for
 from dgpjax.planning.scheduling.teams import Team
-from dgpjax.planning.written.outline import linked_order
-from dgpjax.planning.written.work_time import on_the_minute, whole_minutes
 
 
 def earliest_layout(network: Network) -> Layout:

@@ -5,10 +5,10 @@ from datetime import datetime
 from typing import NamedTuple
 
 from dgpjax.planning.outcome.plan import Reason
+from dgpjax.planning.project.work_time import MINUTE, WorkTime
 from dgpjax.planning.scheduling.activities import Activity, Limit
 from dgpjax.planning.scheduling.clocks import Clocks
 from dgpjax.planning.scheduling.teams import Strand, Team
-from dgpjax.planning.written.work_time import MINUTE, WorkTime
 
 
 class Piece(NamedTuple):

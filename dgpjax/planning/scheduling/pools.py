@@ -9,6 +9,8 @@ from dgpjax.model.errors import InputError
 from dgpjax.model.intervals import Interval, merged
 from dgpjax.model.limits import MAX_BOOKINGS
 from dgpjax.model.values import WHOLE
+from dgpjax.planning.project.project import Resource, distinct
+from dgpjax.planning.project.work_time import MINUTE
 from dgpjax.planning.scheduling.clocks import PROJECT, Base
 from dgpjax.planning.scheduling.draft import Pool
 from dgpjax.planning.scheduling.horizon import Need, latest_finish
@@ -16,8 +18,6 @@ from dgpjax.planning.scheduling.loads import plannable_capacities
 from dgpjax.planning.scheduling.network import Network
 from dgpjax.planning.scheduling.staffing import MAX_DAYS, week_of
 from dgpjax.planning.scheduling.teams import Team, most_of
-from dgpjax.planning.written.project import Resource, distinct
-from dgpjax.planning.written.work_time import MINUTE
 
 
 class Pools:

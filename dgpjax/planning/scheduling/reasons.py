@@ -8,10 +8,10 @@ from functools import cached_property
 
 from dgpjax.planning.outcome.plan import ChainStep, Change, Difference, Miss, Reason
 from dgpjax.planning.outcome.timetable import Timetable, last_day
+from dgpjax.planning.project.calendars import WEEKDAYS
+from dgpjax.planning.project.work_time import evening
 from dgpjax.planning.scheduling.network import Network
 from dgpjax.planning.scheduling.placing import Layout, Placed, earliest, lay, minutes_late
-from dgpjax.planning.written.calendars import WEEKDAYS
-from dgpjax.planning.written.work_time import evening
 
 _TELLING_FIRST = ("link", "constraint", "date", "today", "recorded", "start")
 

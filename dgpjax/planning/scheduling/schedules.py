@@ -8,13 +8,13 @@ from functools import cache
 from dgpjax.model.intervals import merged
 from dgpjax.model.problem import Problem
 from dgpjax.model.schedule import Placement, Schedule, makespan
+from dgpjax.planning.project.axis import Axis
+from dgpjax.planning.project.rows import Assignment
+from dgpjax.planning.project.work_time import MINUTE
 from dgpjax.planning.scheduling.activities import Activity
 from dgpjax.planning.scheduling.network import Network
 from dgpjax.planning.scheduling.placing import Layout, Piece, Placed, ready_at
 from dgpjax.planning.scheduling.teams import Team, team_of
-from dgpjax.planning.written.axis import Axis
-from dgpjax.planning.written.rows import Assignment
-from dgpjax.planning.written.work_time import MINUTE
 
 
 class Schedules:

@@ -5,16 +5,16 @@ from datetime import timedelta
 from fractions import Fraction
 
 from dgpjax.model.values import shown
+from dgpjax.planning.files.sheets.cells.words import suggestion
 from dgpjax.planning.findings import CellError, listed
-from dgpjax.planning.importers.sheets.cells.words import suggestion
 from dgpjax.planning.outcome.timetable import ratio
+from dgpjax.planning.project.calendars import WEEKDAYS
+from dgpjax.planning.project.project import Resource
+from dgpjax.planning.project.rows import Assignment, Row
+from dgpjax.planning.project.work_time import NO_TIME, whole_minutes
 from dgpjax.planning.scheduling.clocks import Clocks
 from dgpjax.planning.scheduling.teams import Team, amount_of, most_of, team_of
 from dgpjax.planning.scheduling.week import Week
-from dgpjax.planning.written.calendars import WEEKDAYS
-from dgpjax.planning.written.project import Resource
-from dgpjax.planning.written.rows import Assignment, Row
-from dgpjax.planning.written.work_time import NO_TIME, whole_minutes
 
 MAX_DAYS = 250_000
 """Even with one working day a week, this many end before the year 9999."""

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from dgpjax.model.values import WHOLE
 from dgpjax.planning.outcome.timetable import ratio
+from dgpjax.planning.project.project import Resource
+from dgpjax.planning.project.rows import Assignment, Pause, Row
+from dgpjax.planning.project.work_time import HOUR, MINUTE, NO_TIME, WorkTime, whole_minutes
 from dgpjax.planning.scheduling.clocks import Base, Clocks
-from dgpjax.planning.written.project import Resource
-from dgpjax.planning.written.rows import Assignment, Pause, Row
-from dgpjax.planning.written.work_time import HOUR, MINUTE, NO_TIME, WorkTime, whole_minutes
 
 Window = tuple[timedelta, timedelta]
 

@@ -5,13 +5,13 @@ from datetime import datetime, time, timedelta
 from fractions import Fraction
 
 from dgpjax.planning.outcome.timetable import Part, Slot, Stretch, Timetable, last_day, ratio
+from dgpjax.planning.project.project import Project
+from dgpjax.planning.project.rows import Assignment, Row
+from dgpjax.planning.project.work_time import MINUTE, NO_TIME, on_the_minute
 from dgpjax.planning.scheduling.activities import Done
 from dgpjax.planning.scheduling.network import Network
 from dgpjax.planning.scheduling.placing import Layout, Piece, Placed
 from dgpjax.planning.scheduling.teams import Strand, Team, cost_of, remaining_of, window_of
-from dgpjax.planning.written.project import Project
-from dgpjax.planning.written.rows import Assignment, Row
-from dgpjax.planning.written.work_time import MINUTE, NO_TIME, on_the_minute
 
 
 class Timetables:

@@ -11,7 +11,7 @@ from dgpjax.model.check import violations
 from dgpjax.model.result import Result, Run, Status
 from dgpjax.planning.outcome.plan import Miss
 from dgpjax.planning.outcome.timetable import Timetable, ratio
-from dgpjax.planning.scheduling.formulation import Checkable, Likeness
+from dgpjax.planning.scheduling.formulation import Checkable, SearchModel
 from dgpjax.planning.scheduling.network import Network
 from dgpjax.planning.scheduling.passes import earliest_layout
 from dgpjax.planning.scheduling.reasons import Reasons, last_task
@@ -21,9 +21,9 @@ NO_SEARCH = "direct"
 
 
 class Searched(NamedTuple):
-    """A run on a likeness that is exact, so that its bounds hold for the project."""
+    """A run on a search_model that is exact, so that its bounds hold for the project."""
 
-    likeness: Likeness
+    search_model: SearchModel
     run: Run
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from dgpjax.planning.findings import listed
 from dgpjax.planning.outcome.timetable import Timetable
+from dgpjax.planning.project.project import Project
 from dgpjax.planning.wording import Wording, counted, on, when
-from dgpjax.planning.written.project import Project
 
 _SAME_COST = Fraction(1, 200)
 

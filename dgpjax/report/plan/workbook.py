@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from datetime import date, time
 from html import escape
 
+from dgpjax.formats.xml_text import xml_text
 from dgpjax.report.plan.tables import Row
-from dgpjax.report.plan.xml_text import xml_text
 
 VERSION = 2
 _LONGEST_TEXT = 32_767

@@ -9,11 +9,11 @@ from dgpjax.formats.atomic import write_atomically
 from dgpjax.formats.csv_out import csv_text
 from dgpjax.model.errors import InputError
 from dgpjax.planning.advice import Advice, advice_for
+from dgpjax.planning.files.mspdi.fresh.document import mspdi_bytes
 from dgpjax.planning.outcome.plan import Plan
 from dgpjax.planning.wording import Wording
 from dgpjax.report.plan import tables
 from dgpjax.report.plan.changes import explained
-from dgpjax.report.plan.mspdi.document import mspdi_bytes
 from dgpjax.report.plan.page.document import page_html
 from dgpjax.report.plan.summary import summary
 from dgpjax.report.plan.workbook import workbook_bytes
@@ -62,8 +62,8 @@ def write_plan(out: Path, plan: Plan, inputs: Iterable[Path] = (), advice: Advic
         "changes.csv": _versioned(changed),
         "tradeoff.csv": _versioned(tradeoff),
     }
-    if way_back := plan.project.way_back:
-        files[way_back.file_name] = way_back.content(plan)
+    if exporter := plan.project.exporter:
+        files[exporter.file_name] = exporter.content(plan)
     if "plan.xml" not in files:
         files["plan.xml"] = mspdi_bytes(plan)
     files["plan.json"] = json.dumps(summary(plan), indent=2) + "\n"

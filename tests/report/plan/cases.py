@@ -27,7 +27,7 @@ def planned(project, *schedules, lower_bound=None):
         plan = planner.plan(generations=1)
         assert not plan.searched
         return plan
-    problem, runs = planner.likeness.problem, []
+    problem, runs = planner.search_model.problem, []
     for schedule in schedules:
         modes = {task.id: 0 if task.modes else None for task in problem.tasks}
         schedule = tuple(row._replace(mode=modes[row.task] if row.mode is None else row.mode) for row in schedule)

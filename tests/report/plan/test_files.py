@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from dgpjax.model.errors import InputError
-from dgpjax.planning.written.project import WayBack
+from dgpjax.planning.project.project import Exporter
 from dgpjax.report.plan.workbook import workbook_bytes
 from dgpjax.report.plan.write import write_plan
 from tests.report.plan.cases import FORMULA, MARKUP, PERSON, in_hours, overloaded, planned, read, with_a_choice
@@ -100,7 +100,7 @@ def test_the_workbook_lists_changes_and_overloads(tmp_path):
 @pytest.mark.parametrize("name", ["plan.xml", "plan.gan"])
 def test_the_owner_s_own_file_is_written_and_there_is_always_a_plan_xml(tmp_path, name):
     plan = overloaded(tmp_path)
-    plan = replace(plan, project=replace(plan.project, way_back=WayBack(name, lambda _: b"own")))
+    plan = replace(plan, project=replace(plan.project, exporter=Exporter(name, lambda _: b"own")))
     assert {name, "plan.xml"} <= set(write_plan(tmp_path, plan))
     assert (tmp_path / name).read_bytes() == b"own"
     assert (tmp_path / "plan.xml").read_bytes().startswith(b"own" if name == "plan.xml" else b"<?xml")

@@ -5,8 +5,8 @@ from fractions import Fraction
 import pytest
 
 from dgpjax.planning.outcome.plan import Change, Reason
+from dgpjax.planning.project.rows import Dependency
 from dgpjax.planning.wording import Wording
-from dgpjax.planning.written.rows import Dependency
 from dgpjax.report.plan.changes import explained, tally
 from dgpjax.report.plan.console import story_lines
 from tests.report.plan.cases import FORMULA, MARKUP, in_hours, overloaded, planned, read, with_a_choice

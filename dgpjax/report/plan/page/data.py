@@ -8,9 +8,9 @@ from itertools import zip_longest
 from dgpjax.planning.advice import Advice
 from dgpjax.planning.findings import listed
 from dgpjax.planning.outcome.timetable import Timetable, ratio
+from dgpjax.planning.project.project import Resource
+from dgpjax.planning.project.work_time import morning
 from dgpjax.planning.wording import HOUR, Wording, counted, when
-from dgpjax.planning.written.project import Resource
-from dgpjax.planning.written.work_time import morning
 from dgpjax.report.plan import story
 from dgpjax.report.plan.changes import Explained, decisions_first, tally
 from dgpjax.report.plan.page.figures import figures

@@ -7,11 +7,11 @@ import json
 from importlib.resources import files
 from string import Template
 
+from dgpjax.formats.xml_text import xml_text
 from dgpjax.planning.advice import Advice
 from dgpjax.planning.wording import Wording
 from dgpjax.report.plan.changes import Explained
 from dgpjax.report.plan.page.data import page_data
-from dgpjax.report.plan.xml_text import xml_text
 
 _STYLES = ("page.css", "gantt.css")
 _SCRIPTS = (

@@ -5,9 +5,9 @@ from datetime import datetime, timedelta
 from fractions import Fraction
 
 from dgpjax.planning.outcome.timetable import Slot, Stretch, Timetable
+from dgpjax.planning.project.outline import Outline
+from dgpjax.planning.project.rows import Dependency, Row
 from dgpjax.planning.wording import Wording, counted, percent, when
-from dgpjax.planning.written.outline import Outline
-from dgpjax.planning.written.rows import Dependency, Row
 from dgpjax.report.plan.page.timeline import Timeline
 from dgpjax.report.plan.tables import work_in
 

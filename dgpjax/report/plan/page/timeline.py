@@ -6,9 +6,9 @@ from datetime import date, datetime, timedelta
 from itertools import groupby, pairwise
 
 from dgpjax.planning.outcome.timetable import Timetable
+from dgpjax.planning.project.calendars import Calendar, shifts
+from dgpjax.planning.project.work_time import morning
 from dgpjax.planning.wording import HOUR, Wording
-from dgpjax.planning.written.calendars import Calendar, shifts
-from dgpjax.planning.written.work_time import morning
 
 _MINUTE = timedelta(minutes=1)
 

@@ -1,1 +1,0 @@
-"""Search methods and bounds, one a file."""

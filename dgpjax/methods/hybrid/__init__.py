@@ -1,1 +1,0 @@
-"""The strongest search for a problem, with a lower bound."""

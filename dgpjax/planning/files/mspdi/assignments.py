@@ -1,0 +1,121 @@
+"""Who works on a task, when within it, and at what cost."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+from fractions import Fraction
+
+from dgpjax.model.limits import MAX_AMOUNT, MAX_BUDGET
+from dgpjax.planning.files.mspdi.calendars import Calendars
+from dgpjax.planning.files.mspdi.records import Record
+from dgpjax.planning.files.mspdi.resources import Priced, is_nobody
+from dgpjax.planning.files.mspdi.splits import Course, with_splits, worked_spans
+from dgpjax.planning.outcome.timetable import ratio
+from dgpjax.planning.project.rows import Assignment, Row
+from dgpjax.planning.project.work_time import HOUR, MINUTE, NO_TIME, WorkTime
+
+_POOL = (
+    "no resource of this file has it. If they are in a resource pool in another file, choose Resource Pool > "
+    "Share Resources > Use own resources in MS Project, and save a copy"
+)
+
+
+class Assignments:
+    def __init__(self, root: Record, calendars: Calendars, resources: dict[int, Priced]) -> None:
+        self._calendars, self._gives_work = calendars, gives_work(root)
+        self._all: dict[int | None, list[Record]] = {}
+        self._counted: dict[int | None, list[tuple[Record, Priced]]] = {}
+        is_whole = True
+        for record in root.records("Assignments", "Assignment"):
+            task, uid = record.whole("TaskUID"), record.whole("ResourceUID")
+            self._all.setdefault(task, []).append(record)
+            if uid is not None and uid in resources:
+                if resources[uid].counts:
+                    self._counted.setdefault(task, []).append((record, resources[uid]))
+            elif uid is not None and not is_nobody(uid) and is_whole:
+                is_whole = False  # one message says it all
+                record.fault("ResourceUID", _POOL)
+
+    def of(self, uid: int) -> list[tuple[Record, Priced]]:
+        return self._counted.get(uid, [])
+
+    def staffed(self, row: Row, uid: int, trust_work: bool) -> Row:
+        """`row` with its team and its splits."""
+        is_timed = trust_work and row.duration and not (row.is_summary or row.is_finished or row.elapsed)
+        course = None
+        if is_timed and row.start and row.finish:
+            time = self._setting_time(row, row.start, row.finish, uid)
+            row, course = with_splits(row, self._all.get(uid, ()), time)
+        team, longest, sets_finish = [], NO_TIME, False
+        for record, priced in self.of(uid):
+            has_work = trust_work and ("Work" in record.fields or (self._gives_work and "Start" in record.fields))
+            member = _costed(record, priced, row, (record.length("Work") or NO_TIME) if has_work else None)
+            if is_timed and priced.resource.kind == "work" and member.work:
+                member, end = _timed(member, record, row, self._calendars.time_of(row, priced.resource), course)
+                longest, sets_finish = max(longest, end), sets_finish or record.moment("Finish") == row.finish
+            team.append(member)
+        if sets_finish and not row.progress and row.start and row.finish and row.duration:
+            # MS Project's duration counts every hour in which anyone of the team works. We go by the longest part.
+            span = self._calendars.time_of(row, None).between(row.start, row.finish)
+            if span < row.duration and NO_TIME < longest < row.duration - MINUTE:
+                row = replace(row, duration=longest)
+        return replace(row, team=tuple(team))
+
+    def _setting_time(self, row: Row, start: datetime, finish: datetime, uid: int) -> WorkTime:
+        """That of whoever finishes with the task, or else has the least time between its dates."""
+        times = [
+            (record.moment("Finish") != finish, self._calendars.time_of(row, priced.resource))
+            for record, priced in self.of(uid)
+            if priced.resource.kind == "work" and record.length("Work")
+        ]
+        if not times:
+            return self._calendars.time_of(row, None)
+        return min(times, key=lambda entry: (entry[0], entry[1].between(start, finish)))[1]
+
+
+def gives_work(root: Record) -> bool:
+    """If any assignment does, then a dated one that gives none has none: MPXJ leaves zeros out."""
+    return root.element.find("{*}Assignments/{*}Assignment/{*}Work") is not None
+
+
+def _costed(record: Record, priced: Priced, row: Row, work: timedelta | None) -> Assignment:
+    resource, key = priced.resource, record.text("UID")
+    if resource.kind == "cost":
+        return Assignment(resource.name, cost=record.money("Cost") or Fraction(0), key=key)
+    units = record.number("Units", 0, MAX_BUDGET if resource.kind == "material" else MAX_AMOUNT)
+    units = Fraction(1) if units is None else units
+    table = record.whole("CostRateTable", 0, 4) or 0
+    rate = priced.rate(table, record.moment("Start") or row.start)
+    paid = record.money("ActualCost") if row.is_finished else None
+    if resource.kind == "material":
+        quantity = ratio(work, HOUR) if work else units
+        return Assignment(resource.name, quantity, cost=paid or rate.per_use + rate.standard * quantity, key=key)
+    overtime = min(record.length("OvertimeWork") or NO_TIME, work or NO_TIME)
+    regular = None if work is None else max(NO_TIME, work - overtime)
+    member = Assignment(
+        resource.name, units, regular, rate=rate.standard if table else None, cost=paid or None, key=key
+    )
+    if paid or regular is None or not (overtime or rate.per_use != resource.cost_per_use):
+        return member
+    wages = rate.standard * ratio(regular, HOUR) + rate.overtime * ratio(overtime, HOUR)
+    return member._replace(cost=rate.per_use * units + wages)
+
+
+def _timed(
+    member: Assignment, record: Record, row: Row, time: WorkTime, course: Course | None
+) -> tuple[Assignment, timedelta]:
+    """With its delay, and with uneven work as its mean. Also when it ends, in the task's working time."""
+    assert member.work and row.duration
+    start, finish = record.moment("Start"), record.moment("Finish")
+    if not record.length("ActualWork") and not row.progress and (worked := worked_spans(record)):
+        start = max(start or datetime.min, min(worked)[0])
+    steady = member.work / float(member.units) if member.units >= Fraction(1, 1000) else None
+    if not (course and start and finish and course.start <= start < finish):
+        delay = max(NO_TIME, record.tenths("Delay") + record.tenths("LevelingDelay"))
+        return member._replace(delay=delay), delay + (steady or row.duration)
+    delay, end = course.worked_by(start, time), min(course.worked_by(finish, time), row.duration)
+    length = end - delay
+    is_uneven = steady is None or length > steady + MINUTE or (length < steady - MINUTE and record.whole("WorkContour"))
+    if length > NO_TIME and is_uneven:
+        record.findings.notice("Work that is spread unevenly over a task counts at its mean", row.name)
+        member = member._replace(units=ratio(member.work, length))
+    return member._replace(delay=delay), end

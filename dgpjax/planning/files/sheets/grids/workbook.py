@@ -1,0 +1,178 @@
+"""The cells of an .xlsx workbook.
+
+It is read directly because openpyxl's streaming mode shows neither merged cells nor which formulas lack a result.
+"""
+
+import re
+from datetime import date, timedelta
+from decimal import Decimal
+
+from dgpjax.planning.files.sheets.grids.grid import (
+    MAX_CELLS,
+    Grid,
+    Look,
+    Number,
+    Unreadable,
+    Value,
+    indent_of,
+    tidy,
+)
+from dgpjax.planning.files.sheets.grids.styles import Style, read_styles
+from dgpjax.planning.files.sheets.grids.xml_parts import Element, Package, whole
+
+_REFERENCE = re.compile(r"([A-Z]{1,3})([0-9]{1,7})")
+_NUMBER = re.compile(r"[-+]?([0-9]{1,40}\.?[0-9]{0,40}|\.[0-9]{1,40})([eE][-+]?[0-9]{1,3})?")
+_ESCAPE = re.compile(r"_x((?![dD][89a-fA-F])[0-9a-fA-F]{4})_")
+_NO_RESULT = Unreadable("a formula without a stored result; recalculate the workbook in a spreadsheet and save it")
+
+
+def _position(reference: str) -> tuple[int, int] | None:
+    if not (match := _REFERENCE.fullmatch(reference)):
+        return None
+    column = 0
+    for letter in match[1]:
+        column = column * 26 + ord(letter) - ord("A") + 1
+    return int(match[2]), column - 1
+
+
+def _is_text(element: Element) -> bool:
+    return element.tag == "t" and element.parent != "rPh"  # rPh is a reading aid above the text
+
+
+def _text(pieces: list[str]) -> tuple[str, int]:
+    """With its indent."""
+    text = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), "".join(pieces))
+    return tidy(text), indent_of(text)
+
+
+class Workbook:
+    def __init__(self, content: bytes, place: str) -> None:
+        self._package = package = Package(content, place)
+        main = dict(package.relations("").values()).get("officeDocument", "xl/workbook.xml")
+        relations = package.relations(main)
+        self._epoch = date(1899, 12, 30)
+        self._never_calculated = False
+        self._sheets: dict[str, str] = {}
+        self.hidden: set[str] = set()
+        for _, tag, attributes, _ in package.elements(main):
+            if tag == "workbookPr" and attributes.get("date1904") in ("1", "true"):
+                self._epoch = date(1904, 1, 1)
+            elif tag == "calcPr":
+                self._never_calculated = attributes.get("fullCalcOnLoad") in ("1", "true")
+            elif tag == "sheet":
+                relation = next((value for key, value in attributes.items() if key.endswith(":id")), "")
+                title = tidy(attributes.get("name", "")[:100])
+                self._sheets[title] = relations.get(relation, ("", ""))[1]
+                if attributes.get("state", "visible") != "visible":
+                    self.hidden.add(title)
+        parts = dict(relations.values())
+        self._strings = self._read_strings(parts["sharedStrings"]) if "sharedStrings" in parts else []
+        self._styles = read_styles(package.elements(parts["styles"])) if "styles" in parts else []
+
+    @property
+    def titles(self) -> list[str]:
+        return list(self._sheets)
+
+    def _read_strings(self, part: str) -> list[tuple[str, int]]:
+        strings, pieces = [], []
+        for element in self._package.elements(part):
+            if _is_text(element):
+                pieces.append(element.text)
+            elif element.tag == "si":
+                strings.append(_text(pieces))
+                pieces = []
+        return strings
+
+    def grid(self, title: str, most_rows: int | None = None) -> Grid:
+        grid = Grid(f"{self._package.place}, sheet {title}")
+        row, column = 1, -1
+        cells: dict[int, tuple[Value, Look | None]] = {}
+        stored: str | None = None
+        pieces: list[str] = []
+        has_formula = False
+        merged = []
+        for element in self._package.elements(self._sheets[title]):
+            _, tag, attributes, text = element
+            if tag == "v":
+                stored = text
+            elif tag == "f":
+                has_formula = True
+            elif _is_text(element):
+                pieces.append(text)
+            elif tag == "c":
+                row, column = _position(attributes.get("r", "")) or (row, column + 1)
+                if column >= 26**3:
+                    raise self._package.damaged("a row has too many cells")
+                if pieces or stored or has_formula:
+                    cells[column] = self._cell(attributes, pieces, stored, has_formula)
+                stored, pieces, has_formula = None, [], False
+            elif tag == "row":
+                row = whole(attributes.get("r")) or row
+                for column, (value, look) in cells.items():
+                    grid.put(row, column, value, look)
+                if cells and (depth := whole(attributes.get("outlineLevel"))):
+                    grid.groups[row] = depth
+                row, column, cells = row + 1, -1, {}
+                if len(grid.rows) == most_rows:
+                    break
+            elif tag == "mergeCell":
+                merged.append(attributes.get("ref", ""))
+        self._fill_down(grid, merged)
+        return grid
+
+    def _fill_down(self, grid: Grid, merged: list[str]) -> None:
+        """A cell merged over several rows holds for each of them."""
+        budget = MAX_CELLS
+        for reference in merged:
+            first, _, last = reference.partition(":")
+            (top, column), (bottom, _) = _position(first) or (0, 0), _position(last) or (0, 0)
+            value = grid.rows.get(top, {}).get(column, "")
+            budget -= max(0, bottom - top)
+            if budget < 0:
+                raise self._package.damaged("too many cells are merged")
+            for row in range(top + 1, bottom + 1):
+                if row in grid.rows:
+                    grid.put(row, column, value)
+
+    def _cell(
+        self, attributes: dict[str, str], pieces: list[str], stored: str | None, has_formula: bool
+    ) -> tuple[Value, Look | None]:
+        kind, number = attributes.get("t", "n"), whole(attributes.get("s")) or 0
+        style = self._styles[number] if number < len(self._styles) else Style()
+        if pieces:
+            text, indent = _text(pieces)
+        elif has_formula and self._lacks_result(kind, stored):
+            return _NO_RESULT, None
+        elif not stored:
+            return "", None
+        elif kind == "s":
+            index = whole(stored)
+            if index is None or index >= len(self._strings):
+                raise self._package.damaged("a cell's text is missing")
+            text, indent = self._strings[index]
+        elif kind == "e":
+            return Unreadable(f"the cell shows the error {stored[:20]!r}; mend its formula"), None
+        elif kind == "b":
+            return "TRUE" if stored in ("1", "true") else "FALSE", None
+        elif kind == "n" and _NUMBER.fullmatch(stored):
+            return self._number(float(stored), style), None
+        else:
+            text, indent = _text([stored])
+        return text, Look(indent + style.look.indent, style.look.bold)
+
+    def _lacks_result(self, kind: str, stored: str | None) -> bool:
+        is_placeholder = self._never_calculated and stored == "0"  # what libraries store in place of a result
+        return stored is None or (not stored and kind != "str") or is_placeholder
+
+    def _number(self, number: float, style: Style) -> Value:
+        shown_as = style.number_format
+        if abs(number) >= 1e20:
+            return Unreadable("the number is too large; correct it")
+        if shown_as.is_date and 1 <= number < 2_900_000:
+            return self._epoch + timedelta(int(number + 1e-8))
+        if shown_as.is_date:
+            return Unreadable("the cell is formatted as a date but holds none; format it as General, or correct it")
+        if shown_as.is_time:
+            return "{}:{:02}".format(*divmod(round(number * 24 * 60), 60))
+        # A spreadsheet shows 15 digits, which hides the error in 0.1 + 0.2.
+        return Number(Decimal(f"{round(number, 15):.15g}"), shown_as.currency, shown_as.words)

@@ -1,0 +1,190 @@
+"""Who is on each task."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+
+from dgpjax.model.errors import InputError
+from dgpjax.model.limits import MAX_RESOURCES
+from dgpjax.model.values import shown
+from dgpjax.planning.files.sheets.cells import words
+from dgpjax.planning.files.sheets.cells.currencies import currency_in
+from dgpjax.planning.files.sheets.cells.links import Links
+from dgpjax.planning.files.sheets.cells.teams import GROUPS, MAX_UNITS, Member, Teams
+from dgpjax.planning.files.sheets.grids.grid import Number, Value, text_of
+from dgpjax.planning.files.sheets.headers.table import Row, Table
+from dgpjax.planning.files.sheets.tasks.entry import Entry
+from dgpjax.planning.findings import CellError
+from dgpjax.planning.project.project import Resource
+from dgpjax.planning.project.rows import Assignment
+
+_ONCE_A_CHOICE = words.terms({True: "assigned to, resource names, assignee, person, resources, resource"})
+
+
+class Staff:
+    """The `listed` people and those that only the tasks name. `more_to_come` is whether --people adds some."""
+
+    def __init__(self, table: Table, listed: Sequence[Resource], more_to_come: bool) -> None:
+        self._table, self._has_people = table, bool(listed) or more_to_come
+        self._listed = {person.name.casefold(): person.name for person in listed}
+        self._by_key = {person.key: person.name for person in listed if person.key}
+        self._resources = {person.name.casefold(): person for person in listed}
+        self._is_complete = table.strict and not more_to_come
+        self._numbers = table.numbers(5, "duration")
+        self.currency = ""
+
+    @property
+    def resources(self) -> tuple[Resource, ...]:
+        return tuple(self._resources.values())
+
+    def assign(self, entries: list[Entry], assignments: Table | None) -> None:
+        table = self._table
+        read = cache(Teams(self._listed, table.values("team", "people"), self._numbers).read)
+        by_sheet = self._from_sheet(entries, assignments) if assignments else {}
+        with_everyone: dict[Entry, Member] = {}
+        for entry in entries:
+            row = entry.row
+            members = by_sheet.get(entry) or self._with_shares(self._members(row, "team", read), row)
+            self._take(entry, [m for m in members if self._group(m) is None and self._admit(m, row, "team")])
+            with_everyone.update((entry, member) for member in members if self._group(member) == "everyone")
+            self._choose(entry, self._members(row, "people", read), takes_anyone=not (table.has("team") or by_sheet))
+        people = [person.name for person in self.resources if person.kind == "work"]
+        for entry, group in with_everyone.items():
+            if len(people) > 1 or self._listed:
+                table.findings.notice("These names are read as all the people together", shown(group.name))
+                self._take(entry, [group._replace(name=name) for name in people])
+            elif self._admit(group, entry.row, "team"):
+                table.findings.alteration(
+                    "A group whose members are not named does one task at a time; "
+                    "a max_units column in --people FILE gives its size",
+                    group.name,
+                )
+                self._take(entry, [group])
+        self._notice_owner_column(entries)
+
+    def _members(self, row: Row, field: str, read: Callable[[Value], list[Member]]) -> list[Member]:
+        try:
+            return [member for value in row.values(field) for member in read(value)]
+        except CellError as error:
+            row.pass_over(field, error, unless_strict=True)
+            return []
+
+    def _group(self, member: Member) -> str | None:
+        return None if member.name.casefold() in self._listed else GROUPS.get(words.key(member.name) or "none")
+
+    def _admit(self, member: Member, row: Row, field: str) -> bool:
+        name, findings = member.name, self._table.findings
+        if name.casefold() in self._listed:
+            return True
+        hint = words.suggestion(name, self._listed)
+        if self._is_complete and (
+            field == "people" or words.key(self._table.header(field)) in {*_ONCE_A_CHOICE, "team"}
+        ):
+            row.fault(field, f"{shown(name)} is not among the people{hint}; add them there or correct the name")
+            return False
+        if self._listed:
+            findings.alteration("These are not among the people, so they work for nothing", name + hint)
+        resource = self._resources.setdefault(name.casefold(), Resource(name, member.kind, place=row.place))
+        if len(self._resources) > MAX_RESOURCES:
+            raise InputError(f"{self._table.place}: it names more than the limit of {MAX_RESOURCES:,} people; split it")
+        if member.kind == "work" and member.amount and member.amount > resource.capacity:
+            self._resources[name.casefold()] = replace(resource, capacity=member.amount)
+            findings.notice(
+                "These crews are taken to be as large as their largest task needs; "
+                "a max_units column in --people FILE gives their true size",
+                name,
+            )
+        return True
+
+    def _take(self, entry: Entry, members: list[Member]) -> None:
+        for member in members:
+            resource = self._resources[member.name.casefold()]
+            if any(part.resource == resource.name for part in entry.team):
+                continue
+            if resource.kind == "cost" or member.kind == "cost":
+                entry.team.append(Assignment(resource.name, Fraction(resource.kind == "work"), cost=member.amount))
+                self.currency = self.currency or currency_in(" ".join(map(str, entry.row.values("team"))))
+            else:
+                entry.team.append(Assignment(resource.name, Fraction(1) if member.amount is None else member.amount))
+            if resource.kind == "work":
+                entry.workers.append(resource.name)
+                entry.has_shares |= member.amount is not None
+
+    def _with_shares(self, members: list[Member], row: Row) -> list[Member]:
+        """From Smartsheet's allocation, which is for all on the row, or GanttProject's list by id."""
+        if (share := row.attempt("share", self._share, None)) is not None:
+            members = [member._replace(amount=share) if member.amount is None else member for member in members]
+        shares = {}
+        for part in words.items(row.attempt("assignments", words.line, ""), ";"):
+            person, _, percent = part.partition(":")
+            try:
+                shares[self._by_key[person].casefold()] = self._share(percent + "%")
+            except (KeyError, CellError):
+                if not percent.startswith("100"):
+                    row.pass_over("assignments", CellError(f"the share {shown(part)}, whose person is not listed"))
+        return [member._replace(amount=shares.get(member.name.casefold(), member.amount)) for member in members]
+
+    def _share(self, value: Value) -> Fraction:
+        """Both 50 and 0.5 are a half."""
+        share = self._numbers.plain(value)
+        is_bare = "%" not in (value.words if isinstance(value, Number) else text_of(value))
+        return min(share / 100 if is_bare and share >= 5 else share, Fraction(MAX_UNITS))
+
+    def _from_sheet(self, entries: list[Entry], table: Table) -> dict[Entry, list[Member]]:
+        """MS Project names the task, in the order of the rows, and P6 gives its id."""
+        tasks = Links([entry.written_id for entry in entries], [entry.name for entry in entries], self._numbers)
+        found: dict[Entry, list[Member]] = {}
+        repeats: Counter[tuple[str, str]] = Counter()
+        for row in table.rows:
+            task, name = row.attempt("task", words.line, ""), row.attempt("person", words.line, "")
+            if not (rows := tasks.find(task)) or not name:
+                row.pass_over("task", CellError(f"the assignment to {shown(task)}, which lacks its task or its person"))
+                continue
+            if len(rows) > 1 and self._table.has("team"):
+                continue
+            if len(rows) > 1:
+                table.findings.alteration(f"{table.place} cannot tell these tasks apart, so check their people", task)
+            entry = entries[rows[min(repeats[task, name], len(rows) - 1)]]
+            repeats[task, name] += 1
+            member = Member(name if name.casefold() in self._listed else self._by_key.get(name, name))
+            resource = self._resources.get(member.name.casefold())
+            is_work = resource is None or resource.kind == "work"
+            amount = row.attempt("share", self._share if is_work else self._quantity, None)
+            found.setdefault(entry, []).append(member._replace(amount=amount))
+        table.report_unused()
+        return found
+
+    def _quantity(self, value: Value) -> Fraction:
+        return self._numbers.money(value.split()[0] if isinstance(value, str) else value)
+
+    def _choose(self, entry: Entry, members: list[Member], takes_anyone: bool) -> None:
+        row, groups = entry.row, {self._group(member) for member in members}
+        if any(member.amount not in (None, 1) for member in members):
+            flag = self._table.flag("team", self._table.columns["people"][0])
+            row.fault("people", f"a choice of people has no shares; remove them, or read it as a team with {flag}")
+        named = [m.name.casefold() for m in members if self._group(m) is None and self._admit(m, row, "people")]
+        if named and "everyone" not in groups:
+            entry.one_of = tuple(dict.fromkeys(self._resources[name].name for name in named))
+        elif groups == {"nobody"}:
+            entry.one_of = None
+        elif (
+            len(entry.team) == 1
+            and not entry.has_shares
+            and self._resources[entry.team[0].resource.casefold()].speed != 1
+        ):
+            entry.one_of, entry.team = (entry.team[0].resource,), []  # so that the speed counts
+        elif not entry.team and (groups or takes_anyone or row.value("skills") is not None):
+            entry.one_of = () if self._has_people or self._table.has("people") else None
+            if entry.one_of is None and row.value("skills") is not None:
+                self._table.findings.alteration("Skills are ignored, since no people are listed; add --people FILE")
+
+    def _notice_owner_column(self, entries: list[Entry]) -> None:
+        table, header = self._table, self._table.header("team")
+        differs = table.strict or any(len(entry.workers) > 1 for entry in entries) or self._has_people
+        if table.has("team") and "team" not in table.named and words.key(header) != "team" and differs:
+            table.findings.notice(
+                f"All who are named under {shown(header)} work on the task, and an empty cell is nobody; "
+                f"{table.flag('people', table.columns['team'][0])} reads it as one of them, and empty as anyone"
+            )

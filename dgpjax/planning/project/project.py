@@ -1,0 +1,188 @@
+"""The one project that every importer gives. It says what the file says; `planning.reading` applies the flags."""
+
+from collections.abc import Callable, Container, Mapping
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from fractions import Fraction
+from functools import cached_property
+from itertools import count, pairwise
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from dgpjax.model.problem import Problem
+from dgpjax.planning.project.calendars import WORKING_DAY, Calendar, Special
+from dgpjax.planning.project.rows import Row
+from dgpjax.planning.project.work_time import DAY, WorkTime
+
+if TYPE_CHECKING:
+    from dgpjax.planning.outcome.plan import Plan
+
+
+class Step(NamedTuple):
+    """A value that holds from a moment on."""
+
+    since: datetime
+    value: Fraction
+
+
+@dataclass(frozen=True)
+class Resource:
+    """A person, crew or machine if it is of the kind "work". The other kinds only cost money."""
+
+    name: str
+    """Unique: see `distinct`."""
+    kind: Literal["work", "material", "cost"] = "work"
+    capacity: Fraction = Fraction(1)
+    """Max units: 3 for 300%."""
+    rate: Fraction = Fraction(0)
+    """For an hour at 100%, or for one unit of a material."""
+    cost_per_use: Fraction = Fraction(0)
+    """For each assignment, times the units of a work resource."""
+    hire_cost: Fraction = Fraction(0)
+    """Paid once if it gets any task."""
+    skills: frozenset[str] = frozenset()
+    group: str = ""
+    """Its group or role."""
+    speed: Fraction = Fraction(1)
+    """Counts only for `Row.one_of` and for tasks that change hands."""
+    calendar: Calendar | None = None
+    """None is the project's."""
+    days_off: frozenset[int] = frozenset()
+    """Every week, Monday being 0."""
+    later_rates: tuple[Step, ...] = ()
+    later_capacities: tuple[Step, ...] = ()
+    """Both in order of time. In a plan, days with a capacity of 0 are days off."""
+    active: bool = True
+    """An inactive person keeps the tasks that they have, and gets no others."""
+    has_limit: bool = True
+    """False is a crew of unknown size: nobody set its `capacity`, so it is not levelled."""
+    is_equipment: bool = False
+    max_hires: int | None = None
+    """The most whole units that --hire may add. None is no limit."""
+    key: str = ""
+    """What the file calls it, for the way back."""
+    place: str = ""
+
+    def rate_at(self, moment: datetime) -> Fraction:
+        return next((rate for since, rate in reversed(self.later_rates) if since <= moment), self.rate)
+
+
+@dataclass(frozen=True)
+class Booking:
+    """Whole days, both included, that a person is away. Without a person they are holidays in every calendar."""
+
+    person: str | None
+    first: date
+    last: date
+    what: str = ""
+    working: bool = False
+    """The days are opened instead, with the calendar's usual hours. That wins over any holiday."""
+    times: tuple[datetime, datetime] | None = None
+    """If it takes only part of its first or last day: the moments at which it begins and ends."""
+    units: Fraction | None = None
+    """How much of the person it takes, 1/2 for 50%. None is all that there is."""
+
+
+class Exporter(NamedTuple):
+    """How to write a plan into the owner's own file."""
+
+    file_name: str
+    """"plan.xml" or "plan.gan"."""
+    content: Callable[["Plan"], bytes]
+
+
+@dataclass(frozen=True)
+class Project:
+    """An importer reports faults and notices to its `Findings`, and leaves the fields from `deadline` on alone.
+
+    It need not look for cycles, unknown ids, or tasks that nobody can do.
+    """
+
+    name: str
+    rows: tuple[Row, ...]
+    """In the order of the outline."""
+    resources: tuple[Resource, ...] = ()
+    calendar: Calendar = Calendar()  # noqa: RUF009 (it is frozen)
+    bookings: tuple[Booking, ...] = ()
+    start: datetime | None = None
+    """No task that its links place starts earlier. None is the earliest date of any row, or else --start."""
+    day: timedelta = WORKING_DAY
+    """The working time that the owner calls a day."""
+    currency: str = ""
+    stored_cost: Fraction | None = None
+    """The total that the file stores, to compare ours with."""
+    exporter: Exporter | None = None
+    morning_milestones: bool = False
+    """The format puts a milestone on the morning after the work that it follows."""
+    date_samples: tuple = ()
+    """Cells that may settle the order of day and month in a flag."""
+
+    deadline: date | None = None
+    overhead: Fraction = Fraction(0)
+    """For each working day."""
+    today: date | None = None
+    not_before: datetime | None = None
+    """What is still to do starts no earlier: --start or --today."""
+    as_saved: "Project | None" = None
+    """The same with the start and the holidays that the file itself has, if the flags change those."""
+    ignore_dates: bool = False
+    reassign: bool = False
+    problem: Problem | None = None
+    """For a problem file, the problem itself. The rows and resources then only describe it."""
+    dated: bool = True
+    """False for a problem file without --start, whose times are shown as numbers."""
+    notices: tuple[str, ...] = ()
+    alterations: tuple[str, ...] = ()
+    """What could not be honoured, each with its effect. With any, no plan may be called the cheapest or fastest."""
+
+    @cached_property
+    def row(self) -> Mapping[str, Row]:
+        return {row.id: row for row in self.rows}
+
+    @cached_property
+    def resource(self) -> Mapping[str, Resource]:
+        return {resource.name: resource for resource in self.resources}
+
+    @cached_property
+    def tasks(self) -> tuple[Row, ...]:
+        return tuple(row for row in self.rows if not row.is_summary)
+
+    @cached_property
+    def people(self) -> tuple[Resource, ...]:
+        return tuple(resource for resource in self.resources if resource.kind == "work")
+
+    @cached_property
+    def work_time(self) -> WorkTime:
+        """Of the project's calendar. Once the project is read, every calendar holds the holidays and opened days."""
+        return WorkTime(self.calendar.hours_on)
+
+    @cached_property
+    def absences(self) -> Mapping[str, tuple[Booking, ...]]:
+        """For each person, their bookings and the whole days on which they have no capacity."""
+        found: dict[str, list[Booking]] = {person.name: [] for person in self.people}
+        for booking in self.bookings:
+            if booking.person in found and not booking.working:
+                found[booking.person].append(booking)
+        for person in self.people:
+            for (since, capacity), (until, _) in pairwise(person.later_capacities):
+                first, last = (since + DAY - timedelta.resolution).date(), (until - DAY).date()
+                if not capacity and first <= last:
+                    found[person.name].append(Booking(person.name, first, last))
+        return {name: tuple(bookings) for name, bookings in found.items()}
+
+    def calendar_of(self, name: str, within: Calendar | None = None) -> Calendar:
+        """When a person is really there: their calendar, or `within`, less their weekly days off and absences."""
+        person = self.resource[name]
+        calendar = within or person.calendar or self.calendar
+        if not person.days_off and not self.absences[name]:
+            return calendar
+        specials = [special._replace(weekdays=special.weekdays - person.days_off) for special in calendar.specials]
+        specials += [Special(booking.first, booking.last, (), booking.what) for booking in self.absences[name]]
+        opened = [booking for booking in self.bookings if booking.working and booking.person == name]
+        specials += [Special(booking.first, booking.last, calendar.usual_hours, booking.what) for booking in opened]
+        week = tuple(() if day in person.days_off else hours for day, hours in enumerate(calendar.week))
+        return replace(calendar, week=week, specials=tuple(specials))
+
+
+def distinct(name: str, taken: Container[str]) -> str:
+    """`name`, or "name (2)" and so on if that is taken."""
+    return name if name not in taken else next(new for n in count(2) if (new := f"{name} ({n})") not in taken)

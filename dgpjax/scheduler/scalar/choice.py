@@ -1,0 +1,138 @@
+"""Which mode a gene chooses: `strategies.score`, one mode at a time."""
+
+import numpy as np
+
+from dgpjax.scheduler.scalar.fits import earliest_fit
+from dgpjax.scheduler.scalar.instructions import as_float, bits_of, greater, select
+from dgpjax.scheduler.scalar.language import Call, compiled
+from dgpjax.scheduler.scalar.modes import uses
+from dgpjax.scheduler.strategies import (
+    CHEAPEST,
+    EARLIEST_FINISH,
+    EARLIEST_START,
+    FASTEST,
+    LEAST_COST,
+    LEAST_TIME,
+    NAMED,
+)
+from dgpjax.scheduler.table_shape import BITSETS, MIXED, NEVER
+
+Rank = tuple[int, int, int]
+"""Exclusion and overdraft, dates missed, and the rule's score."""
+
+_EXCLUDED, _WORST = 2**62, 2**63 - 1
+_LEAST_PACE = np.float32(1 / 128)
+
+
+@compiled
+def _is_excluded(call: Call, lane: int, mode: int) -> int:
+    if not call.has_exclusions:
+        return 0
+    first, count = uses(call, mode)
+    found = 0
+    for nth in range(count):
+        found |= call.excluded[lane * call.rows + call.use_resource[first + nth]]
+    return found
+
+
+@compiled
+def overdraft(call: Call, mode: int) -> int:
+    total = 0
+    for budget in range(call.budget_count if call.budgeted else 0):
+        total += greater(call.extra_spend[mode * call.budgets + budget] - call.budget_left[budget], 0)
+    return total
+
+
+@compiled
+def dates_missed(call: Call, task: int, start: int, finish: int) -> int:
+    if not call.constrained:
+        return 0
+    return greater(start - call.fixed_start[task], 0) + greater(finish - call.due[task], 0)
+
+
+@compiled
+def hiring(call: Call, lane: int, mode: int) -> int:
+    first, count = uses(call, mode)
+    total = 0
+    for nth in range(count):
+        resource = call.use_resource[first + nth]
+        total += select(call.last_finish[lane * call.rows + resource] == 0, call.hire_cost[resource], 0)
+    return select(call.length[mode] > 0, total, 0)
+
+
+@compiled
+def _score(call: Call, lane: int, rule: int, mode: int, start: int, finish: int, makespan: int) -> int:
+    if rule == EARLIEST_FINISH:
+        return finish
+    if rule < 0:
+        effort = as_float(call.length[mode])
+        if ~rule >= 8:
+            first, count = uses(call, mode)
+            price = as_float(0)
+            for nth in range(count):
+                price += call.use_share[first + nth] * call.price[lane * call.rows + call.use_resource[first + nth]]
+            effort = effort * price + call.fixed_effort[mode]
+        return bits_of(effort + as_float(finish) * (as_float(1 << (~rule & 7)) * _LEAST_PACE)) >> 2
+    if rule == LEAST_COST:
+        return greater(finish - makespan, 0) * call.overhead[0] + call.mode_cost[mode] + hiring(call, lane, mode)
+    if rule == LEAST_TIME:
+        return greater(finish - makespan, 0)
+    if rule == EARLIEST_START:
+        return start
+    return call.length[mode] if rule == FASTEST else call.mode_cost[mode]
+
+
+@compiled
+def _rank(call: Call, lane: int, task: int, rule: int, mode: int, start: int, finish: int, makespan: int) -> Rank:
+    fault = _is_excluded(call, lane, mode) * _EXCLUDED + overdraft(call, mode)
+    score = _score(call, lane, rule, mode, start, finish, makespan)
+    if call.budgeted or call.constrained:
+        return fault, dates_missed(call, task, start, finish), score
+    return fault + score, 0, 0  # LLVM then drops two of the three comparisons
+
+
+@compiled
+def _precedes(one: Rank, other: Rank) -> bool:
+    by_rest = (one[1] < other[1]) | (one[1] == other[1]) & (one[2] < other[2])
+    return (one[0] < other[0]) | (one[0] == other[0]) & by_rest
+
+
+@compiled
+def _tries_all(call: Call) -> bool:
+    """One person's bits are searched in less time than a mispredicted branch takes."""
+    return (call.calendar == BITSETS) & (call.team == 1) & (call.pausing != MIXED)
+
+
+@compiled
+def _best_mode(call: Call, lane: int, task: int, rule: int, ready: int, floor: int, wait: int, makespan: int) -> int:
+    needs_times = (rule != FASTEST) & (rule != CHEAPEST)
+    if call.constrained:
+        needs_times |= (call.fixed_start[task] != NEVER) | (call.due[task] != NEVER)
+    best, winner = (_WORST, 0, 0), 0
+    for mode in range(call.first_mode[task], call.first_mode[task + 1]):
+        rank = _rank(call, lane, task, rule, mode, ready, greater(ready + call.length[mode], floor), makespan)
+        if needs_times and (_tries_all(call) or _precedes(rank, best)):
+            start, _, finish = earliest_fit(call, task, mode, ready, floor, wait)
+            rank = _rank(call, lane, task, rule, mode, start, finish, makespan)
+        wins = _precedes(rank, best)
+        best = select(wins, rank[0], best[0]), select(wins, rank[1], best[1]), select(wins, rank[2], best[2])
+        winner = select(wins, mode, winner)
+    return winner
+
+
+@compiled
+def chosen_mode(call: Call, lane: int, task: int, gene: int, ready: int, floor: int, wait: int, makespan: int) -> int:
+    if call.first_mode[task + 1] - call.first_mode[task] == 1:
+        return call.first_mode[task]
+    named = call.mode_of[task * call.labels + gene - NAMED] if NAMED <= gene < NAMED + call.labels else -1
+    if named >= 0 and not _is_excluded(call, lane, named):
+        return named
+    rule = EARLIEST_FINISH if gene >= NAMED or (gene < 0 and not call.has_prices) else gene
+    # The commonest rules get copies of the loop, from which the compiler drops the other rules' branches.
+    if _tries_all(call) and wait >= 0 and rule == EARLIEST_FINISH:
+        mode = _best_mode(call, lane, task, EARLIEST_FINISH, ready, floor, 0, makespan)
+    elif _tries_all(call) and wait >= 0 and rule < 0:
+        mode = _best_mode(call, lane, task, rule, ready, floor, 0, makespan)
+    else:
+        mode = _best_mode(call, lane, task, rule, ready, floor, wait, makespan)
+    return named if named >= 0 and _is_excluded(call, lane, mode) else mode

@@ -1,0 +1,126 @@
+"""The scalar loop as one operation of a JAX program. A prefix is a schedule's beginning, which the loop books again."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from dgpjax.kernels.axes import Array, Scalar
+from dgpjax.scheduler.arrays import ProblemArrays, Shape
+from dgpjax.scheduler.plans import Plans, Schedules
+from dgpjax.scheduler.scalar.signature import NUMBERS, Variant, operands, results
+from dgpjax.scheduler.table_shape import CALENDARS, IDLE_ROWS
+
+
+class Prefix(NamedTuple):
+    """[lane, position]"""
+
+    known_mode: Array
+    known_start: Array
+    known_finish: Array
+    known: Scalar
+
+
+def variant_of(shape: Shape) -> Variant:
+    tables = shape.tables
+    assert tables
+    traits = tables.pausing, tables.team, tables.constrained, tables.budgets > 0
+    return Variant(CALENDARS[shape.placer], *traits, shape.long_times, shape.large_money, shape.managed)
+
+
+def prepare(shape: Shape, cache: Path | None) -> str:
+    """Returns the name under which XLA now knows the loop."""
+    from dgpjax.scheduler.scalar.machine_code import register
+
+    register(variant_of(shape), cache)
+    return variant_of(shape).name
+
+
+def prefix(problem: ProblemArrays, plans: Plans, stop: Scalar) -> Prefix:
+    done = _run(problem, _by_lane(plans), None, stop)
+    return Prefix(done["mode"], done["start"], done["finish"], stop)
+
+
+def complete(problem: ProblemArrays, plans: Plans, prefix: Prefix | None) -> Schedules:
+    return jax.tree.map(jnp.transpose, complete_by_lane(problem, _by_lane(plans), prefix))
+
+
+def _by_lane(plans: Any) -> Any:
+    return jax.tree.map(jnp.transpose, plans)
+
+
+def complete_by_lane(problem: Any, plans: Any, prefix: Any = None) -> Any:
+    """`complete` with the lane axis first in `Plans` and `Schedules`, which is how the loop reads and writes them."""
+    shape, done = problem.shape, _run(problem, plans, prefix, problem.task_count)
+    return Schedules(
+        **{name: done[name] for name in ("mode", "start", "finish", "makespan", "cost")},
+        shortfall=None if shape.plain else done["shortfall"],
+        last_finish=None if prefix is None else done["last_finish"][:, : shape.resources],
+    )
+
+
+def _with_idle_rows(table: Array) -> Array:
+    return None if table is None else jnp.pad(table, [(0, 0)] * (table.ndim - 1) + [(0, IDLE_ROWS)])
+
+
+def _run(problem: Any, plans: Any, prefix: Prefix | None, stop: Scalar) -> dict[str, Array]:
+    given = plans._asdict() | (prefix._asdict() if prefix else {})
+    given |= {
+        "stop": jnp.clip(stop, 0, problem.task_count),
+        "has_order": plans.order is not None,
+        "has_waits": plans.wait is not None,
+        "has_prices": plans.price is not None,
+        "has_exclusions": plans.excluded is not None,
+        "tracks_resources": prefix is not None or problem.hire_cost.any(),
+        "excluded": _with_idle_rows(plans.excluded),
+        "price": _with_idle_rows(plans.price),
+    }
+    return call_loop(problem, len(plans.genes), given, {})
+
+
+def call_loop(
+    problem: Any, lanes: int, given: dict[str, Any], work_sizes: dict[str, tuple[int, ...]]
+) -> dict[str, Array]:
+    """`given` and `work_sizes` are the operands and results of `signature` that the problem does not settle."""
+    shape, tables = problem.shape, problem.tables
+    variant = variant_of(shape)
+    for record in (tables.tasks, tables.links, tables.modes, tables.uses, tables.availability):
+        given = given | record._asdict()
+    given |= {
+        "lanes": lanes,
+        "tasks": shape.tasks,
+        "labels": shape.modes,
+        "rows": shape.resources + IDLE_ROWS,
+        "row_bytes": shape.tables.row_bytes,
+        "budgets": shape.tables.budgets,
+        "budget_count": tables.budget_count,
+        "spare_budget": tables.spare_budget,
+        "latest_ready": tables.latest_ready,
+        "overhead": problem.overhead,
+        "hire_cost": _with_idle_rows(problem.hire_cost),
+    }
+    numbers = jnp.stack([jnp.asarray(given.get(name, 0)).astype(np.int32) for name in NUMBERS])
+    buffers: list[Array] = [
+        np.zeros(1, kind) if given.get(name) is None else given[name].astype(kind)
+        for name, kind in operands(variant).items()
+    ]
+    sizes = _result_sizes(shape, lanes) | work_sizes
+    kinds = [jax.ShapeDtypeStruct(sizes[name], kind) for name, kind in results(variant).items()]
+    done = jax.ffi.ffi_call(prepare(shape, None), kinds, vmap_method="sequential")(numbers, *buffers)
+    return dict(zip(results(variant), done, strict=True))
+
+
+def _result_sizes(shape: Any, lanes: int) -> dict[str, tuple[int, ...]]:
+    rows = shape.resources + IDLE_ROWS
+    return {
+        **dict.fromkeys(("mode", "start", "finish"), (lanes, shape.tasks)),
+        **dict.fromkeys(("makespan", "cost", "shortfall"), (lanes,)),
+        **dict.fromkeys(("last_slot", "next_step", "cursor"), (rows,)),
+        **dict.fromkeys(("slot_time", "slot_free"), (shape.tables.slots,)),
+        "last_finish": (lanes, rows),
+        "budget_left": (shape.tables.budgets,),
+        "free_units": (rows, shape.tables.row_bytes),
+        "event": (2 * shape.tasks + 1,),
+    }

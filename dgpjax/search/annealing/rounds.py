@@ -1,0 +1,217 @@
+"""Population annealing of task order and allocation together.
+
+A generation is some rounds. A round resamples the chains, schedules the tasks before one block of positions once,
+and then tries a few moves that start in that block, so each move schedules only what follows it.
+
+Lane i aims at `deadlines[i % len(deadlines)]`, and each deadline keeps the best that any lane finds for it.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import optax
+from jax import lax
+from jaxtyping import Float32, Int
+
+from dgpjax.kernels.axes import Array, ByTask, Flag, Keys, Lanes, Real, Scalar, Seeds
+from dgpjax.kernels.indexing import count_up, loop, take
+from dgpjax.kernels.randomness import below, derive, step_seed, uniform
+from dgpjax.runner.incumbent import Incumbent, fitness_of, lanes_of
+from dgpjax.runner.log import STOOD_STILL, Log, generations
+from dgpjax.scheduler.arrays import ProblemArrays, Shape
+from dgpjax.scheduler.plans import Schedules
+from dgpjax.scheduler.serial import lateness, schedule, schedule_prefix
+from dgpjax.search.annealing import moves
+from dgpjax.search.annealing.chains import (
+    CHAINS,
+    Chains,
+    Energy,
+    Outcome,
+    Starts,
+    copied,
+    rise,
+    starting_plans,
+    steps_per_round,
+)
+from dgpjax.search.evolution.generation import Rules
+from dgpjax.search.evolution.selection import Fitness, fittest
+
+_PENALTY_STEP = 1.15
+_QUENCH_FROM = 0.85
+_TEAM_SHIELD = 0.03  # of the cost
+_IDLENESS_WEIGHT = 0.6  # of the overhead
+
+_cooling = optax.join_schedules(
+    [optax.exponential_decay(1.0, 850, 0.1), optax.exponential_decay(0.1, 150, 0.05)], boundaries=[850]
+)
+"""The temperature by thousandths of a cycle: a slow fall to a tenth, then a quench that settles the last cents."""
+
+
+class Clock(NamedTuple):
+    """The host's record of the cooling, which the kernel hands back as it is."""
+
+    last_generation: Scalar
+    """Of the budget that the current cycle was cut to fit."""
+    cycle_began: Real
+    searching_since: Real
+
+
+class Annealer(NamedTuple):
+    chains: Chains
+    penalty: Float32[Array, "lane"]
+    """The price of a unit of lateness."""
+    best: Incumbent
+    """With a lane for each deadline."""
+    best_order: Int[Array, "task deadline"]
+    clock: Clock
+
+
+class Parameters(NamedTuple):
+    """How one call anneals. Money is in units; a phase runs from 0 to 1 over a cycle."""
+
+    key: Keys
+    rules: Rules
+    """For the trees that some chains start from."""
+    deadlines: Int[Array, "deadline"]
+    starts: Starts
+    target: Scalar
+    """The search stands still once a schedule that is on time costs no more."""
+    blocks: Scalar
+    longest_wait: Scalar | None
+    heat: Real
+    resampling: Real
+    idleness_cap: Scalar
+    penalty_range: Float32[Array, "2"]
+    cycle_first: Scalar
+    phase_step: Real
+    clock_phase: Real
+    """Under a time limit, the least phase of the call's first round; it grows by `clock_step` a round."""
+    clock_step: Real
+
+
+def rounds_per_generation(shape: Shape) -> int:
+    """Fewer for large problems, to keep a generation short."""
+    return min(24, max(1, 24 * 1024 // (shape.tasks * shape.resources)))
+
+
+def _resampled(problem: ProblemArrays, energy: Energy, chains: Chains, seed: Seeds, rate: Real, phase: Real) -> Chains:
+    """A chain becomes a copy of a random rival with a chance in proportion to how much better that is."""
+    rival = below(derive(seed, 0), CHAINS)
+    gain = -rise(problem, energy, copied(problem, chains.outcome, rival), chains.outcome)
+    # Early on, a chain is shielded from rivals with another team, so that teams are compared once they are tuned.
+    other_team = jnp.any(copied(problem, chains.plans.excluded, rival) != chains.plans.excluded, axis=0)
+    shield = jnp.where(other_team, _TEAM_SHIELD * (1 - phase) * chains.outcome.cost.astype(np.float32), 0)
+    copies = uniform(derive(seed, 1)) < (gain - shield) * rate
+    return copied(problem, chains, jnp.where(copies, rival, count_up(CHAINS)))
+
+
+def _with_records(problem: ProblemArrays, state: Annealer, tried: Schedules, order: ByTask) -> Annealer:
+    """`problem.deadline` holds every deadline here. Among equal costs the shorter schedule wins."""
+    shortfall = None if tried.shortfall is None else tried.shortfall[:, None]
+    late = lateness(problem.deadline, tried.makespan[:, None], shortfall)
+    cost = jnp.broadcast_to(tried.cost[:, None], late.shape)
+    cheapest = Fitness(late, cost).of(fittest(Fitness(late, cost)))
+    is_cheapest = (late == cheapest.lateness) & (cost == cheapest.cost)
+    lane = jnp.where(is_cheapest, tried.makespan[:, None], problem.shape.never).argmin(axis=0).astype(np.int32)
+    record, held = fitness_of(problem.deadline, state.best), (state.best, state.best_order)
+    is_shorter = take(tried.makespan, lane) < state.best.makespan
+    is_better: Array = cheapest.beats(record) | (~record.beats(cheapest) & is_shorter)
+
+    def updated() -> tuple[Incumbent, Array]:
+        return jax.tree.map(lambda new, old: jnp.where(is_better, lanes_of(new, lane), old), (tried, order), held)
+
+    best, best_order = lax.cond(jnp.any(is_better), updated, lambda: held)
+    return state._replace(best=best, best_order=best_order)
+
+
+def _round(
+    problem: ProblemArrays,
+    parameters: Parameters,
+    state: Annealer,
+    seed: Seeds,
+    turn: Scalar,
+    phase: Real,
+    is_fresh: Flag,
+) -> tuple[Annealer, Lanes]:
+    """Also counts the schedules that were on time."""
+    tasks = problem.task_count
+    by_lane = replace(problem, deadline=jnp.tile(parameters.deadlines, CHAINS // len(parameters.deadlines)))
+    temperature = parameters.heat * _cooling(1000 * phase).astype(np.float32)
+    idleness = _IDLENESS_WEIGHT * problem.overhead.astype(np.float32) * (phase < _QUENCH_FROM)
+    shorter_wins = jnp.where(problem.overhead == 0, temperature / parameters.idleness_cap.astype(np.float32), 0)
+    energy = Energy(state.penalty, shorter_wins, idleness, parameters.idleness_cap)
+    chains = _resampled(by_lane, energy, state.chains, seed, parameters.resampling / temperature * ~is_fresh, phase)
+
+    nth = jnp.where(is_fresh, 0, turn % parameters.blocks)
+    block = moves.Block(
+        nth * tasks // parameters.blocks, (nth + 1) * tasks // parameters.blocks, parameters.longest_wait
+    )
+    before = schedule_prefix(problem, chains.plans, block.first)
+
+    def step(number: Array, carry: tuple[Annealer, Array]) -> tuple[Annealer, Array]:
+        state, on_time = carry
+        step_bits, unmeasured = derive(seed, number + 2), is_fresh & (number == 0)
+        plans = moves.propose(problem, state.chains.plans, state.chains.modes, block, step_bits, unmeasured)
+        done = schedule(problem, plans, before)
+        outcome = Outcome(done.cost, done.makespan, done.last_finish, done.shortfall)
+        tolerance = -temperature * jnp.log(1 - uniform(derive(step_bits, 5)))
+        accepts = unmeasured | (rise(by_lane, energy, outcome, state.chains.outcome) <= tolerance)
+        tried = Chains(plans, done.mode, outcome)
+        state = state._replace(chains=jax.tree.map(lambda new, old: jnp.where(accepts, new, old), tried, state.chains))
+        schedules = done._replace(last_finish=None)
+        state = _with_records(replace(problem, deadline=parameters.deadlines), state, schedules, plans.order)
+        return state, on_time + (fitness_of(by_lane.deadline, done).lateness == 0)
+
+    start = state._replace(chains=chains), jnp.zeros(CHAINS, np.int32)
+    state, on_time = loop(0, steps_per_round(problem.shape), step, start)
+    # Each chain hovers around its deadline: lateness grows dearer while it is late and cheaper while it is not.
+    is_late = lateness(by_lane.deadline, state.chains.outcome.makespan, state.chains.outcome.shortfall) > 0
+    penalty = state.penalty * jnp.where(is_late, np.float32(_PENALTY_STEP), np.float32(1 / _PENALTY_STEP))
+    return state._replace(penalty=jnp.clip(penalty, *parameters.penalty_range)), on_time
+
+
+def anneal(
+    problem: ProblemArrays, state: Annealer, parameters: Parameters, first: Scalar, count: Scalar, restarts: Flag
+) -> tuple[Annealer, Log]:
+    """`count` generations of one cycle. With `restarts` the first of them starts new chains."""
+    rounds = rounds_per_generation(problem.shape)
+
+    def generation(state: Annealer, number: Array) -> tuple[Annealer, Log]:
+        seed = derive(step_seed(parameters.key, number), count_up(CHAINS))
+        is_fresh = restarts & (number == first)
+        record = fitness_of(parameters.deadlines, state.best)
+        is_settled = (record.cost[0] <= parameters.target) & (record.lateness[0] == 0)
+
+        def restart() -> Annealer:
+            plans = starting_plans(
+                problem, parameters.rules, parameters.starts, state.best, state.best_order, derive(seed, 0)
+            )
+            penalty = jnp.full(CHAINS, jnp.sqrt(parameters.penalty_range.prod()))
+            return state._replace(chains=state.chains._replace(plans=plans), penalty=penalty)
+
+        def one_round(nth: Array, carry: tuple[Annealer, Array]) -> tuple[Annealer, Array]:
+            turn = jnp.maximum(number - parameters.cycle_first, 0) * rounds + nth
+            by_clock = (
+                parameters.clock_phase + ((number - first) * rounds + nth).astype(np.float32) * parameters.clock_step
+            )
+            phase = jnp.minimum(jnp.maximum(turn.astype(np.float32) * parameters.phase_step, by_clock), 1)
+            state, on_time = _round(
+                problem, parameters, carry[0], derive(seed, nth + 1), turn, phase, is_fresh & (nth == 0)
+            )
+            return state, carry[1] + on_time
+
+        due = jnp.where(number == 0, 1, rounds)
+        start = lax.cond(is_fresh, restart, lambda: state), jnp.zeros(CHAINS, np.int32)
+        if problem.shape.wide:  # a loop whose length differs between jobs cannot be mapped over them cheaply
+            searched, on_time = loop(0, due, one_round, start)
+        else:
+            searched, on_time = loop(0, due * ~is_settled, one_round, start)
+        state = jax.tree.map(lambda old, new: jnp.where(is_settled, old, new), state, searched)
+        tried = (due * steps_per_round(problem.shape) * CHAINS).astype(np.int32)
+        counts = (jnp.where(is_settled, STOOD_STILL, total)[None] for total in (tried, on_time.sum(dtype=np.int32)))
+        return state, Log(state.chains.outcome.cost[:, None], *counts)
+
+    return generations(generation, state, first, count)

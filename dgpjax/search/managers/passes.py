@@ -1,0 +1,54 @@
+"""One pass of some managers over a problem: each places the tasks one by one, and never takes one back."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+
+from dgpjax.kernels.axes import ByTask
+from dgpjax.model.features import ASKED, OF_THE_MOMENT
+from dgpjax.model.problem import Problem
+from dgpjax.scheduler.arrays import ProblemArrays, Shape, shape_of
+from dgpjax.scheduler.plans import Schedules
+from dgpjax.scheduler.scalar.placer import call_loop
+from dgpjax.scheduler.selection import scalar_placer
+from dgpjax.search.managers import timeline
+from dgpjax.search.managers.columns import PROSPECT_COLUMNS, WINDOW
+from dgpjax.search.managers.facts import Facts
+from dgpjax.search.managers.heaps import Heaps
+
+
+class Managed(NamedTuple):
+    """One lane a manager."""
+
+    best: Schedules
+    order: ByTask
+    """The task at each position."""
+
+
+def managed_shape(problem: Problem, wide: bool) -> Shape:
+    """Gap lists cannot tell a manager what it asks."""
+    return replace(shape_of(problem, wide, "timeline" if wide else scalar_placer(problem)), managed=True)
+
+
+def manage(problem: ProblemArrays, facts: Facts, managers: Heaps) -> Managed:
+    managers = managers._replace(weights=managers.weights * facts.unit[len(OF_THE_MOMENT) :])
+    if problem.shape.placer == "timeline":
+        return Managed(*timeline.manage(problem, facts, managers))
+    return _by_the_scalar_loop(problem, facts, managers)
+
+
+def _by_the_scalar_loop(problem: Any, facts: Facts, managers: Heaps) -> Managed:
+    shape, (lanes, slots) = problem.shape, managers.question.shape
+    given = facts._asdict() | managers._asdict() | {"slots": slots, "stop": problem.task_count, "tracks_resources": 1}
+    given |= {"first_successor": problem.first_successor, "successor": problem.successor}
+    sizes = {
+        **dict.fromkeys(("waiting", "ready"), (shape.tasks,)),
+        **dict.fromkeys(("fit_start", "fit_finish"), (shape.tables.modes,)),
+        **{"order": (lanes, shape.tasks), "answers": (len(ASKED),), "prospects": (WINDOW, PROSPECT_COLUMNS)},
+    }
+    done = call_loop(problem, lanes, given, sizes)
+    rows = {name: jnp.transpose(done[name]) for name in ("mode", "start", "finish", "makespan", "cost")}
+    best = Schedules(**rows, shortfall=None if shape.plain else done["shortfall"])
+    return Managed(best, done["order"].T.astype(np.int16))

@@ -1,1 +1,0 @@
-"""The method interface, and what is composed around a method: budgets, islands, bounds and polishing."""

@@ -1,0 +1,75 @@
+from pathlib import Path
+
+from lxml import etree
+
+from dgpjax.planning.planner import Planner
+from tests.planning.files import ms_project as ms
+from tests.planning.files.ms_project import assign, at, document, end, hours, person, task
+from tests.planning.files.samples import days, handed_over, in_java, levelled
+
+SAMPLE = Path(__file__).parents[3] / "docs" / "samples" / "office-move.xml"
+
+
+def fields_of(content):
+    """By the kind and UID of their element, and their name."""
+    leaves = (leaf for leaf in etree.fromstring(content).iter("{*}*") if not len(leaf))
+    name = lambda element: etree.QName(element).localname  # noqa: E731
+    return {(name(leaf.getparent()), leaf.getparent().findtext("{*}UID"), name(leaf)): leaf.text for leaf in leaves}
+
+
+def again(folder, plan):
+    planner = Planner(ms.project_of(folder, plan.project.exporter.content(plan)))
+    assert not planner.needs_search
+    return planner.plan()
+
+
+def test_only_dates_change_and_a_task_that_waits_is_held(tmp_path):
+    text = SAMPLE.read_text("utf-8").replace("<Tasks>", "<!-- mine --><Tasks>")
+    plan = levelled(ms.project_of(tmp_path, text))
+    content = plan.project.exporter.content(plan)
+    before, after = fields_of(text.encode()), fields_of(content)
+    assert {key[2] for key in before if before[key] != after[key]} == {"Start", "Finish", "FinishDate", "Duration"}
+    assert {key[1] for key in before if key[2] == "Duration" and before[key] != after[key]} == {"1", "6"}  # summaries
+    held = {uid for (_, uid, name), value in after.items() if (name, value) == ("ConstraintType", "4")}
+    assert held == {change.task for change in plan.changes if change.reason.kind == "person"} != set()
+    assert b"<!-- mine -->" in content
+    second = again(tmp_path, plan)
+    assert (days(second.planned), second.changes, second.difference) == (days(plan.planned), (), None)
+    assert second.project.exporter.content(second) == content
+
+
+def test_a_task_that_waits_keeps_its_latest_finish(tmp_path):
+    limit = {"ConstraintType": ms.FNLT, "ConstraintDate": end(20)}
+    tasks = [task(1, 16, Start=at(4), Finish=end(5)), task(2, 24, Start=at(4), Finish=end(6), **limit)]
+    plan = levelled(ms.project_of(tmp_path, document(tasks, [person(1)], [assign(1, 1), assign(2, 1)])))
+    second = again(tmp_path, plan)
+    assert (days(second.as_written)["2"], second.project.row["2"].constraints[0].type) == ("06-08", "FNLT")
+
+
+def test_a_newcomer_is_added_with_their_leave_and_speed(tmp_path):
+    (tmp_path / "people.csv").write_text("name,rate,speed\nR&D <1>,160,2\n")
+    (tmp_path / "leave.csv").write_text("person,from\nR&D <1>,2027-01-05\nall,2027-01-06\n")
+    tasks = [task(1, 32, Start=at(4), Finish=end(7), Cost=160000)]
+    text = document(tasks, [person(1, StandardRate=50)], [assign(1, 1, Work=hours(32), Cost=160000)])
+    flags = {"people": tmp_path / "people.csv", "bookings": tmp_path / "leave.csv", "reassign": True}
+    second = again(tmp_path, handed_over(ms.project_of(tmp_path, text, **flags)))
+    assert (days(second.planned), second.planned.slots["1"].people) == ({"1": "04-07"}, ("R&D <1>",))
+    assert second.planned.cost == second.project.stored_cost == 320
+
+
+def test_mpxj_reads_our_dates_and_schedules_them_alike(tmp_path):
+    plan = levelled(ms.project_of(tmp_path, SAMPLE.read_bytes()))
+    (tmp_path / "plan.xml").write_bytes(plan.project.exporter.content(plan))
+    code = """
+        project = java("org.mpxj.reader.UniversalProjectReader")().read(sys.argv[1])
+        def starts():
+            tasks = (task for task in project.getTasks() if task.getID() and task.getDuration().getDuration())
+            return {str(task.getID()): str(task.getStart()) for task in tasks}
+        result = [starts()]
+        java("org.mpxj.cpm.MicrosoftScheduler")().schedule(project, project.getProjectProperties().getStartDate())
+        result.append(starts())
+    """
+    ours = {
+        task: f"{slot.start:%Y-%m-%dT%H:%M}" for task, slot in plan.planned.slots.items() if slot.finish > slot.start
+    }
+    assert in_java(code, tmp_path / "plan.xml") == [ours, ours]

@@ -1,0 +1,103 @@
+"""CP-SAT and the hybrid search against the true optimum."""
+
+import pytest
+
+from dgpjax import Link, Mode, Problem, Resource, Task, check, solve
+from dgpjax.bounds import quick_bound
+from dgpjax.model.schedule import cost_units, misses
+from dgpjax.search.cpsat.solver import solve_exactly
+from tests.brute_force import optimum
+from tests.random_problems import general_problem, random_problem
+from tests.tiny_problems import NAMED, solved
+
+pytest.importorskip("ortools")
+
+
+def exactly(problem, start=None, work=10):
+    return solve_exactly(problem, start, seconds=None, work=work, workers=1, seed=0)
+
+
+def assert_is_optimum(problem, outcome, cost):
+    assert (outcome.proved_infeasible, outcome.proved_optimal) == (cost is None, cost is not None), problem.name
+    if cost is not None:
+        assert check(problem, outcome.schedule) == misses(problem, outcome.schedule) == [], problem.name
+        assert cost_units(problem, outcome.schedule) == outcome.bound_units == cost, problem.name
+
+
+@pytest.mark.parametrize("name", NAMED)
+def test_optima_worked_by_hand(name):
+    problem, makespan, starts = NAMED[name]
+    assert optimum(problem) == (makespan, makespan)
+    assert_is_optimum(problem, outcome := exactly(problem), makespan)
+    assert starts.items() <= {placement.task: placement.start for placement in outcome.schedule}.items()
+
+
+def test_cpsat_equals_the_optimum():
+    for problem, cost, _ in map(solved, range(200)):
+        assert_is_optimum(problem, exactly(problem), cost)
+
+
+def test_teams_that_pause_for_bookings_are_exact():
+    for seed in range(40):
+        problem = paused_teams(seed)
+        assert_is_optimum(problem, exactly(problem), optimum(problem)[0])
+
+
+def paused_teams(seed):
+    pool = general_problem(seed, 1, 2, 2).resources
+    teams = [{"R0": 1}, {"R0": 0.5, "R1": 1}, {"R1": 1, "R0": 1}, {"R1": 0.5}]
+    tasks = [
+        Task(f"t{t}", None, [Link("t0", "FF", seed % 3)] * (t == 2), t % 2, "bookings", [Mode(2 + t % 2, uses)])
+        for t, uses in enumerate([teams[seed % 4], teams[seed // 4 % 4], teams[1]])
+    ]
+    return Problem(tasks, pool, overhead=1, name=f"teams{seed}")
+
+
+def test_pausing_only_for_bookings_is_feasible_and_claims_nothing(monkeypatch):
+    monkeypatch.setattr("dgpjax.search.cpsat.formulation._MOST_PIECES", 0)
+    problem = NAMED["a task is split for another"][0]
+    outcome = exactly(problem)
+    assert check(problem, outcome.schedule) == [] and cost_units(problem, outcome.schedule) > optimum(problem)[0]
+    assert outcome.bound_units == quick_bound(problem).cost_units and not outcome.proved_optimal
+    problem = Problem(problem.tasks, problem.resources, optimum(problem)[1])
+    assert exactly(problem).schedule is None and not exactly(problem).proved_infeasible
+
+
+def test_a_known_schedule_is_a_whole_and_feasible_hint(monkeypatch):
+    from ortools.sat.python import cp_model
+
+    statuses, solve_freely = [], cp_model.CpSolver.solve
+
+    def solve_as_hinted(solver, model):
+        open_variables = {number for number, each in enumerate(model.proto.variables) if len(set(each.domain)) > 1}
+        assert open_variables <= set(model.proto.solution_hint.vars)
+        solver.parameters.fix_variables_to_their_hinted_value = True
+        statuses.append(solve_freely(solver, model))
+        return statuses[-1]
+
+    problems = [*(solved(seed)[0] for seed in range(30)), *map(paused_teams, range(16))]
+    known = [(problem, schedule) for problem in problems if (schedule := exactly(problem).schedule)]
+    monkeypatch.setattr(cp_model.CpSolver, "solve", solve_as_hinted)
+    for problem, schedule in known:
+        exactly(problem, schedule)
+    assert statuses == [cp_model.OPTIMAL] * len(known)
+
+
+def test_a_start_that_misses_a_date_is_not_taken_for_a_solution():
+    tasks = [Task("a", 2), Task("b", 2, due=2)]
+    loose = exactly(Problem([Task("a", 2), Task("b", 2, ["a"])], [Resource("R", 1)])).schedule
+    assert [placement.start for placement in exactly(Problem(tasks, [Resource("R", 1)]), loose).schedule] == [2, 0]
+
+
+def test_the_methods_on_small_problems():
+    problems = [random_problem(seed, 5, 3, 2, rich=False, deadline=6 + seed % 5) for seed in range(30)]
+    hybrid, exact = (solve(problems, method=method, generations=3).runs for method in ("hybrid", "cpsat"))
+    assert {run.status for run in exact} == {"optimal", "infeasible"}
+    for problem, annealed, proved in zip(problems, hybrid, exact, strict=True):
+        cost, soonest = optimum(problem)
+        if cost is None:
+            assert (proved.status, proved.makespan) == ("infeasible", soonest)
+        else:
+            assert (
+                annealed.lower_bound <= annealed.cost == proved.cost == proved.lower_bound == problem.money.amount(cost)
+            )
