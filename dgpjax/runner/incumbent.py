@@ -1,4 +1,6 @@
-"""The best schedule seen so far, kept aside by every search."""
+"""How schedules are compared, and the best one so far, which every search keeps aside."""
+
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -6,15 +8,35 @@ import numpy as np
 from jaxtyping import Bool, Int
 
 from dgpjax.kernels.axes import Array
-from dgpjax.kernels.indexing import column, take
+from dgpjax.kernels.indexing import column, own, take
 from dgpjax.scheduler.arrays import Shape
 from dgpjax.scheduler.plans import Schedules
 from dgpjax.scheduler.serial import lateness
 from dgpjax.scheduler.table_shape import MOST_SHORTFALL
-from dgpjax.search.evolution.selection import Fitness
 
 Incumbent = Schedules
-"""With one lane a run."""
+"""The best schedule of each run, with one lane a run."""
+
+
+class Fitness(NamedTuple):
+    """Less late is better, and then cheaper."""
+
+    lateness: Int[Array, "*candidates"]
+    cost: Int[Array, "*candidates"]
+
+    def beats(self, other: "Fitness") -> Array:
+        return (self.lateness < other.lateness) | ((self.lateness == other.lateness) & (self.cost < other.cost))
+
+    def of(self, member: Array) -> "Fitness":
+        return Fitness(own(self.lateness, member), own(self.cost, member))
+
+
+def fittest(fitness: Fitness) -> Int[Array, "run"]:
+    """The first of each run's best members."""
+    least_late = fitness.lateness == fitness.lateness.min(axis=0)
+    cheapest = jnp.where(least_late, fitness.cost, np.iinfo(fitness.cost.dtype).max).min(axis=0)
+    members = len(fitness.cost)
+    return jnp.where(least_late & (fitness.cost == cheapest), column(members), members).min(axis=0)
 
 
 def hopeless(shape: Shape) -> np.signedinteger:

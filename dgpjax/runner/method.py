@@ -1,7 +1,7 @@
 """What a search method is. docs/design.md has a whole one as an example."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple
 
@@ -41,6 +41,10 @@ class Method(ABC, Generic[State]):
     @abstractmethod
     def step(self, job: Job[State], most: int) -> Call:
         """The device call that takes `job.state` on by at most so many generations."""
+
+    def prepare(self, jobs: Sequence[Job[State]]) -> float:
+        """Do any work that the unfinished jobs of a batch need before their first call, and return its seconds."""
+        return 0.0
 
     def results(self, job: Job[State]) -> list[Run]:
         """The checked best of each run."""

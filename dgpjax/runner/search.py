@@ -181,6 +181,7 @@ class _Search:
         owners = cluster.owners(len(jobs), self.slots[self.manifest.batches[batch][0].problem])
         mine = {number: job for number, job in numbered.items() if owners[number] == cluster.rank}
 
+        seconds += solver.prepare(list(mine.values()))
         if led := [job for job in mine.values() if solver.method(job.instance).tile(job.instance).head_start]:
             from dgpjax.search.managers.head_start import give_head_starts
 

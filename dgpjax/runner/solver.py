@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Protocol
 
@@ -81,6 +81,14 @@ class Solver:
     @property
     def _polishing_share(self) -> float:
         return self.polisher.time_share if self.polisher else 0.0
+
+    def prepare(self, jobs: Sequence[Job]) -> float:
+        """Let each method prepare its unfinished jobs, and return the seconds that this took."""
+        unfinished: dict[Instance, list[Job]] = {}
+        for job in jobs:
+            if not self.is_done(job):
+                unfinished.setdefault(job.instance, []).append(job)
+        return sum(self.method(instance).prepare(own) for instance, own in unfinished.items())
 
     def absorb(
         self,

@@ -1,7 +1,5 @@
 """The life test and the three selections. A pool is the parents, then their children."""
 
-from typing import NamedTuple
-
 import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Bool, Int, UInt32
@@ -9,32 +7,12 @@ from jaxtyping import Bool, Int, UInt32
 from dgpjax.kernels.axes import Array
 from dgpjax.kernels.indexing import column, loop, own, row, short_loop, with_row
 from dgpjax.kernels.randomness import below, derive
+from dgpjax.runner.incumbent import Fitness, fittest  # noqa: F401
 
 _ROULETTE_STEPS = 2**16
 _ByMember = Int[Array, "member run"]
 _MemberFlags = Bool[Array, "member run"]
 _PoolFlags = Bool[Array, "pooled run"]
-
-
-class Fitness(NamedTuple):
-    """Less late is better, and then cheaper."""
-
-    lateness: Int[Array, "*candidates"]
-    cost: Int[Array, "*candidates"]
-
-    def beats(self, other: "Fitness") -> Array:
-        return (self.lateness < other.lateness) | ((self.lateness == other.lateness) & (self.cost < other.cost))
-
-    def of(self, member: Array) -> "Fitness":
-        return Fitness(own(self.lateness, member), own(self.cost, member))
-
-
-def fittest(fitness: Fitness) -> Int[Array, "run"]:
-    """The first of each run's best members."""
-    least_late = fitness.lateness == fitness.lateness.min(axis=0)
-    cheapest = jnp.where(least_late, fitness.cost, np.iinfo(fitness.cost.dtype).max).min(axis=0)
-    members = len(fitness.cost)
-    return jnp.where(least_late & (fitness.cost == cheapest), column(members), members).min(axis=0)
 
 
 def life_test(parent_lateness: _ByMember, child_lateness: _ByMember, is_new: _MemberFlags) -> _MemberFlags:
