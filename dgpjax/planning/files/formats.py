@@ -1,8 +1,13 @@
 """Which importer reads which file."""
 
+from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
+
+from dgpjax.planning.files.mspdi.fresh.document import mspdi_bytes
+from dgpjax.planning.outcome.plan import Plan
 
 BY_SUFFIX = {".xml": "mspdi", ".mspdi": "mspdi", ".gan": "gan", ".mpp": "mpp", ".pod": "pod", ".xer": "xer"}
 """The files of planning programs."""
@@ -12,3 +17,11 @@ def importer_for(path: Path) -> Any:
     """None if `path` is not the file of a planning program."""
     name = None if path.is_dir() else BY_SUFFIX.get(path.suffix.lower())
     return name and import_module(f"dgpjax.planning.files.{name}")
+
+
+def writers(plan: Plan) -> dict[str, Callable[[], bytes]]:
+    """The project files that a plan comes back as, by name. Each is made only when called, so one may fail alone."""
+    found = {"plan.xml": partial(mspdi_bytes, plan)}
+    if exporter := plan.project.exporter:
+        found[exporter.file_name] = partial(exporter.content, plan)
+    return dict(found)

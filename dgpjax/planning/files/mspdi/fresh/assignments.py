@@ -10,9 +10,7 @@ from dgpjax.planning.files.mspdi.fresh.elements import TENTH_OF_A_MINUTE, Markup
 from dgpjax.planning.outcome.timetable import Part, Slot, Stretch, ratio
 from dgpjax.planning.project.project import Project
 from dgpjax.planning.project.rows import Row
-from dgpjax.planning.project.work_time import NO_TIME, WorkTime
-from dgpjax.planning.wording import HOUR
-from dgpjax.report.plan.tables import work_in
+from dgpjax.planning.project.work_time import HOUR, NO_TIME, WorkTime
 
 NOBODY = -65535
 _FLAT, _CONTOURED = 0, 8
@@ -108,3 +106,7 @@ def _timephased(uid: int, units: Fraction, stretches: Sequence[Stretch]) -> Iter
         yield element(
             "TimephasedData", Type=kind, UID=uid, Start=start, Finish=finish, Unit=2, Value=_effort(units, work)
         )
+
+
+def work_in(stretches: Sequence[Stretch]) -> timedelta:
+    return sum((stretch.work for stretch in stretches), NO_TIME)

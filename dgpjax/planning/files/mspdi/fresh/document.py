@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 from itertools import count
 
-from dgpjax.planning.files.mspdi.fresh.assignments import NOBODY, Use, assignment_element, uses_of
+from dgpjax.planning.files.mspdi.fresh.assignments import NOBODY, Use, assignment_element, uses_of, work_in
 from dgpjax.planning.files.mspdi.fresh.calendars import PROJECT_CALENDAR, calendar_element, clock, task_calendar
 from dgpjax.planning.files.mspdi.fresh.elements import IN_DAYS, Markup, children, joined
 from dgpjax.planning.files.mspdi.fresh.resources import resource_element
@@ -16,7 +16,6 @@ from dgpjax.planning.project.outline import Outline
 from dgpjax.planning.project.project import distinct
 from dgpjax.planning.project.work_time import morning
 from dgpjax.planning.wording import Wording
-from dgpjax.report.plan.tables import work_in
 
 NAMESPACE = "http://schemas.microsoft.com/project"
 SAVE_VERSION = 14

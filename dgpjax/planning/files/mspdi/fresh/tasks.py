@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from fractions import Fraction
 from typing import NamedTuple
 
+from dgpjax.planning.files.mspdi.fresh.assignments import work_in
 from dgpjax.planning.files.mspdi.fresh.elements import (
     IN_DAYS,
     IN_ELAPSED_DAYS,
@@ -18,7 +19,6 @@ from dgpjax.planning.files.mspdi.fresh.elements import (
 from dgpjax.planning.outcome.timetable import Slot
 from dgpjax.planning.project.rows import Constraint, Dependency, Row
 from dgpjax.planning.wording import STARTS, Wording
-from dgpjax.report.plan.tables import work_in
 
 _LINK_TYPES = {"FF": 0, "FS": 1, "SF": 2, "SS": 3}
 _CONSTRAINT_TYPES = {"MSO": 2, "MFO": 3, "SNET": 4, "SNLT": 5, "FNET": 6, "FNLT": 7}
