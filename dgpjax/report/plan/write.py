@@ -9,7 +9,7 @@ from dgpjax.formats.atomic import write_atomically
 from dgpjax.formats.csv_out import csv_text
 from dgpjax.model.errors import InputError
 from dgpjax.planning.advice import Advice, advice_for
-from dgpjax.planning.files.mspdi.fresh.document import mspdi_bytes
+from dgpjax.planning.files.formats import writers
 from dgpjax.planning.outcome.plan import Plan
 from dgpjax.planning.wording import Wording
 from dgpjax.report.plan import tables
@@ -62,10 +62,7 @@ def write_plan(out: Path, plan: Plan, inputs: Iterable[Path] = (), advice: Advic
         "changes.csv": _versioned(changed),
         "tradeoff.csv": _versioned(tradeoff),
     }
-    if exporter := plan.project.exporter:
-        files[exporter.file_name] = exporter.content(plan)
-    if "plan.xml" not in files:
-        files["plan.xml"] = mspdi_bytes(plan)
+    files |= {name: content() for name, content in writers(plan).items()}
     files["plan.json"] = json.dumps(summary(plan), indent=2) + "\n"
     for name, content in files.items():
         write_atomically(out / name, content)
