@@ -1,5 +1,6 @@
 import ast
 import pkgutil
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import numpy as np
@@ -16,14 +17,17 @@ LAYERS = [
     "bounds",
     "kernels",
     "scheduler",
+    "simulation",
     "runner",
     "search",
     "experiments",
     "planning",
     "report",
+    "app",
     "cli",
 ]
-ONLY_IN = {"orbax": {"runner/orbax_store.py"}, "pickle": set()}
+API = {"planning_api", *dgpjax.__all__}
+ONLY_IN = {"orbax": {"runner/checkpoints/orbax_store.py"}, "pickle": set()}
 
 
 def imports(path):
@@ -45,9 +49,33 @@ def test_imports_run_one_way(layer):
     for path in (PACKAGE / layer).rglob("*.py"):
         file = path.relative_to(PACKAGE).as_posix()
         for top, *rest in imports(path):
-            assert top != "dgpjax" or rest[0] in allowed, file
+            assert top != "dgpjax" or rest[0] in allowed or (layer == "app" and rest[0] in API), file
             assert top != "jax" or layer not in ("model", "formats", "planning", "cli"), file
             assert file in ONLY_IN.get(top, {file}), file
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports inside functions and for type checking count too."""
+    paths = {path.relative_to(PACKAGE.parent).with_suffix("").parts: path for path in PACKAGE.rglob("*.py")}
+    paths = {name[:-1] if name[-1] == "__init__" else name: path for name, path in paths.items()}
+    del paths[("dgpjax",)]  # it loads its names on first use
+    needs = {
+        name: {
+            next((key for key in (tuple(parts), tuple(parts[:-1])) if key in paths), None) for parts in imports(path)
+        }
+        for name, path in paths.items()
+    }
+    assert len(list(TopologicalSorter(needs).static_order())) > len(paths)
+
+
+def test_the_audit_shares_no_code_with_the_planner():
+    """It may read the records of the project and the plan, and nothing else."""
+    records = ("project.project", "project.rows", "project.calendars", "outcome.timetable", "audit")
+    for path in (PACKAGE / "planning" / "audit").glob("*.py"):
+        for parts in imports(path):
+            if parts[0] == "dgpjax":
+                assert ".".join(parts[2:]).startswith(records), path.name
+                assert parts[2] == "audit" or parts[-1][0].isupper(), path.name
 
 
 @pytest.mark.parametrize("script", sorted(PACKAGE.parent.glob("scripts/**/*.py")), ids=lambda path: path.name)
