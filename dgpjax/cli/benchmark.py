@@ -25,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
     runs = None if args.runs is None else Settings(runs=args.runs).runs
     problems = problems_of(args, None if args.instances else example_paths())
 
-    from dgpjax.runner import backends
+    from dgpjax.runner.execution import backends
 
     found = backends.started()
     if found.cpus and (execution.device == "gpu" or (found.gpus and execution.device == "auto")):
@@ -42,7 +42,7 @@ def _shared_out(runs: int, problems: Sequence[Problem]) -> int:
 
 def _compare_devices(problems: Sequence[Problem], runs: int | None, execution: Execution) -> None:
     from dgpjax.experiments.device_race import race
-    from dgpjax.runner.devices import Devices
+    from dgpjax.runner.execution.devices import Devices
 
     cpu, gpu = replace(execution, device="cpu", layout="auto"), replace(execution, device="gpu")
     cpus, gpus = Devices(cpu), Devices(gpu)
@@ -58,7 +58,7 @@ def _compare_devices(problems: Sequence[Problem], runs: int | None, execution: E
 
 def _compare_with_baseline(problems: Sequence[Problem], runs: int | None, execution: Execution) -> None:
     from dgpjax.experiments import speed
-    from dgpjax.runner.devices import Devices
+    from dgpjax.runner.execution.devices import Devices
     from dgpjax.runner.search import search
     from dgpjax.search.registry import solver_for
 

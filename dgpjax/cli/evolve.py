@@ -83,7 +83,7 @@ def run(args: argparse.Namespace) -> int:
     if not args.process_id:
         prepare_output(args.out, problems)
 
-    from dgpjax.runner.cluster import joined
+    from dgpjax.runner.execution.cluster import joined
     from dgpjax.runner.search import search
     from dgpjax.search.registry import solver_for
 

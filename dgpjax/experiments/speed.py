@@ -10,8 +10,8 @@ from jax import lax
 from dgpjax.kernels.axes import Array
 from dgpjax.model.problem import Problem
 from dgpjax.model.result import STRATEGIES
-from dgpjax.runner.devices import Devices
-from dgpjax.runner.stacks import Arguments
+from dgpjax.runner.execution.devices import Devices
+from dgpjax.runner.execution.stacks import Arguments
 from dgpjax.scheduler.arrays import ProblemArrays, pack, shape_of
 from dgpjax.scheduler.gaps.narrow.placer import LEAST_LANES
 from dgpjax.scheduler.plans import Plans

@@ -10,7 +10,7 @@ from typing import Any
 from dgpjax.formats.atomic import write_atomically
 from dgpjax.model.errors import InputError
 from dgpjax.model.settings import flag
-from dgpjax.runner.batches import Share
+from dgpjax.runner.execution.batches import Share
 
 VERSION = 2
 _MAY_GROW = ("generations", "time_limit")

@@ -8,11 +8,11 @@ import jax
 import numpy as np
 
 from dgpjax.kernels.padding import power_of_two
-from dgpjax.runner.compilation import compiled_in_place, our_settings
+from dgpjax.runner.execution.programs import compiled_in_place, our_settings
+from dgpjax.runner.execution.stacks import Arguments, Stack
 from dgpjax.runner.job import Job
 from dgpjax.runner.log import Log
 from dgpjax.runner.method import Call
-from dgpjax.runner.stacks import Arguments, Stack
 from dgpjax.scheduler.arrays import ProblemArrays, Shape
 
 _MOST_FETCHED = 64

@@ -13,16 +13,17 @@ from dgpjax.model.errors import InputError, PeerError, StorageError
 from dgpjax.model.execution import Execution
 from dgpjax.model.problem import Problem, check_batch
 from dgpjax.model.result import Result, Run
-from dgpjax.runner import batches, snapshots
-from dgpjax.runner.batches import Share
+from dgpjax.runner import snapshots
 from dgpjax.runner.checkpoints import Checkpoints
-from dgpjax.runner.choice import DeviceChoice
-from dgpjax.runner.cluster import Cluster
-from dgpjax.runner.devices import Devices
+from dgpjax.runner.execution import batches
+from dgpjax.runner.execution.batches import Share
+from dgpjax.runner.execution.cluster import Cluster
+from dgpjax.runner.execution.device_choice import DeviceChoice
+from dgpjax.runner.execution.devices import Devices
+from dgpjax.runner.execution.signals import Interrupted, stop_on_signals
 from dgpjax.runner.job import Instance, Job, instances_of
 from dgpjax.runner.manifest import Manifest
 from dgpjax.runner.progress import progress_bar
-from dgpjax.runner.signals import Interrupted, stop_on_signals
 from dgpjax.runner.solver import Solver
 
 log = logging.getLogger("dgpjax")

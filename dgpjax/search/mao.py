@@ -13,7 +13,7 @@ from jaxtyping import Int
 from dgpjax.kernels.axes import Array, Flag, Keys, LaneFlags, Lanes, Scalar, Seeds
 from dgpjax.kernels.indexing import column, count_up, map_rows, row, take
 from dgpjax.kernels.randomness import below, derive, step_seed
-from dgpjax.runner.incumbent import Incumbent, fitness_of, hopeless, improved, lanes_of, no_incumbent
+from dgpjax.runner.incumbent import Fitness, Incumbent, fitness_of, fittest, hopeless, improved, lanes_of, no_incumbent
 from dgpjax.runner.job import Instance, Job, Tile
 from dgpjax.runner.log import Log, generations
 from dgpjax.runner.method import Call, Method
@@ -22,7 +22,6 @@ from dgpjax.scheduler.holders import holder_of, may_exclude
 from dgpjax.scheduler.plans import Plans, Schedules
 from dgpjax.scheduler.serial import lateness, schedule
 from dgpjax.scheduler.strategies import EARLIEST_FINISH, LEAST_COST, LEAST_TIME, NAMED
-from dgpjax.search.evolution.selection import Fitness, fittest
 
 _MOST_MOVES = 1024
 _LEAST_TENURE = 3

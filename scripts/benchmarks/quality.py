@@ -9,7 +9,7 @@ from statistics import fmean
 import dgpjax
 from dgpjax.model.result import ranking
 from dgpjax.report.text import table
-from dgpjax.runner.devices import usable_cores
+from dgpjax.runner.execution.devices import usable_cores
 from dgpjax.runner.runs import checked_run
 from dgpjax.search.cpsat.solver import solve_exactly
 

@@ -16,7 +16,7 @@ from dgpjax.cli.main import main as command
 from dgpjax.experiments import baseline, speed
 from dgpjax.model.execution import Execution
 from dgpjax.report.text import table
-from dgpjax.runner.devices import Devices
+from dgpjax.runner.execution.devices import Devices
 
 SAMPLE = 6
 

@@ -57,9 +57,9 @@ def one_generation(problem: dgpjax.Problem) -> None:
     from dgpjax.kernels.indexing import column, loop
     from dgpjax.kernels.randomness import derive
     from dgpjax.model.settings import Settings
-    from dgpjax.runner.compilation import compiled
+    from dgpjax.runner.execution.programs import compiled
+    from dgpjax.runner.execution.stacks import Arguments, Stack
     from dgpjax.runner.job import Instance, Job
-    from dgpjax.runner.stacks import Arguments, Stack
     from dgpjax.scheduler.plans import Plans
     from dgpjax.scheduler.serial import schedule
     from dgpjax.search.evolution.dgp import Dgp

@@ -8,7 +8,7 @@ from dgpjax import read_all
 from dgpjax.examples import example_paths
 from dgpjax.model.execution import Execution
 from dgpjax.model.settings import Settings, from_keywords
-from dgpjax.runner import backends, devices
+from dgpjax.runner.execution import backends, devices
 from dgpjax.runner.search import search
 from dgpjax.search.registry import solver_for
 

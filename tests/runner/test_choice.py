@@ -5,7 +5,7 @@ from concurrent.futures import wait
 
 import pytest
 
-from dgpjax.runner import choice
+from dgpjax.runner.execution import device_choice as choice
 from dgpjax.runner.residence import Residence
 from tests.runner import mock_gpu
 from tests.runner.mock_gpu import outcome, searched

@@ -7,7 +7,7 @@ import socket
 import pytest
 
 from dgpjax.cli.main import main
-from dgpjax.runner.cluster import Cluster
+from dgpjax.runner.execution.cluster import Cluster
 from tests.commands import EXAMPLES, finish, runs_in, start, wait_for
 
 SEARCH = ["evolve", "--instances", *EXAMPLES]

@@ -16,8 +16,9 @@ import pytest
 
 from dgpjax import read, solve
 from dgpjax.examples import example_paths
-from dgpjax.runner import cache, compilation
-from dgpjax.runner.signals import stop_on_signals
+from dgpjax.runner import cache
+from dgpjax.runner.execution import programs as compilation
+from dgpjax.runner.execution.signals import stop_on_signals
 from tests.runner import mock_gpu
 
 PROBLEM = read(example_paths()[0])

@@ -10,8 +10,9 @@ import pytest
 from dgpjax import InputError
 from dgpjax.cli.main import main
 from dgpjax.model.execution import Execution
-from dgpjax.runner import backends, bounding, residence, timekeeping
-from dgpjax.runner.devices import Devices
+from dgpjax.runner import bounding, residence, timekeeping
+from dgpjax.runner.execution import backends
+from dgpjax.runner.execution.devices import Devices
 from dgpjax.runner.job import Instance, Job, Tile, instances_of
 from dgpjax.runner.residence import Residence
 from dgpjax.runner.solver import Solver
@@ -62,7 +63,7 @@ def test_problems_that_differ_in_links_share_a_wide_shape():
 def test_between_calls_only_logs_and_small_arrays_cross(monkeypatch):
     expected = outcome(searched(generations=4))
     mock_gpu.install(monkeypatch, lanes=512)
-    monkeypatch.setattr("dgpjax.runner.workers.LOG_LENGTH", 1)
+    monkeypatch.setattr("dgpjax.runner.execution.workers.LOG_LENGTH", 1)
     crossed = []
     before_each(monkeypatch, Residence, "arguments", lambda *_: crossed.append(0))
     for name in ("to_device", "to_host"):

@@ -13,11 +13,11 @@ from dgpjax.examples import example_paths
 from dgpjax.model.execution import Execution
 from dgpjax.model.result import STRATEGIES
 from dgpjax.model.settings import Settings
-from dgpjax.runner.compilation import program_count, program_of
+from dgpjax.runner.execution.programs import program_count, program_of
+from dgpjax.runner.execution.stacks import Stack
 from dgpjax.runner.job import Instance, Job
 from dgpjax.runner.search import search
 from dgpjax.runner.solver import Solver
-from dgpjax.runner.stacks import Stack
 from dgpjax.scheduler.arrays import shape_of
 from dgpjax.search.greedy import one_strategy
 from dgpjax.search.registry import solver_for

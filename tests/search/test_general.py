@@ -10,7 +10,7 @@ from dgpjax import Link, Mode, Problem, Resource, Task, solve, tradeoff
 from dgpjax import functional as f
 from dgpjax.model.execution import Execution
 from dgpjax.model.settings import Settings
-from dgpjax.runner.compilation import program_count
+from dgpjax.runner.execution.programs import program_count
 from dgpjax.runner.search import search
 from dgpjax.search.registry import solver_for
 from tests import reference

@@ -2,7 +2,8 @@ import jax
 import numpy as np
 import pytest
 
-from dgpjax.search.evolution.selection import Fitness, fittest, life_test, select
+from dgpjax.runner.incumbent import Fitness, fittest
+from dgpjax.search.evolution.selection import life_test, select
 from tests.scheduler.running import seeds
 
 RUNS = 20_000

@@ -10,11 +10,11 @@ import pytest
 from dgpjax import Link, Mode, Problem, Resource, Task, solve
 from dgpjax.model.execution import Execution
 from dgpjax.model.settings import Settings
-from dgpjax.runner.compilation import program_of
+from dgpjax.runner.execution.programs import program_of
+from dgpjax.runner.execution.stacks import Stack
+from dgpjax.runner.execution.workers import Workers
 from dgpjax.runner.job import Budget, Instance, Job
 from dgpjax.runner.search import search
-from dgpjax.runner.stacks import Stack
-from dgpjax.runner.workers import Workers
 from dgpjax.search.lists.guidance import useful_modes
 from dgpjax.search.lists.method import TaskLists
 from dgpjax.search.lists.suitability import suits

@@ -19,7 +19,7 @@ from jaxtyping import Float32, Int
 from dgpjax.kernels.axes import Array, ByTask, Flag, Keys, Lanes, Real, Scalar, Seeds
 from dgpjax.kernels.indexing import count_up, loop, take
 from dgpjax.kernels.randomness import below, derive, step_seed, uniform
-from dgpjax.runner.incumbent import Incumbent, fitness_of, lanes_of
+from dgpjax.runner.incumbent import Fitness, Incumbent, fitness_of, fittest, lanes_of
 from dgpjax.runner.log import STOOD_STILL, Log, generations
 from dgpjax.scheduler.arrays import ProblemArrays, Shape
 from dgpjax.scheduler.plans import Schedules
@@ -37,7 +37,6 @@ from dgpjax.search.annealing.chains import (
     steps_per_round,
 )
 from dgpjax.search.evolution.generation import Rules
-from dgpjax.search.evolution.selection import Fitness, fittest
 
 _PENALTY_STEP = 1.15
 _QUENCH_FROM = 0.85

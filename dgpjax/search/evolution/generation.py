@@ -12,14 +12,14 @@ from jaxtyping import Int, UInt32
 from dgpjax.kernels.axes import Array, ByEntry, Keys, Real, Scalar
 from dgpjax.kernels.indexing import column, count_up, greatest, map_rows, take
 from dgpjax.kernels.randomness import derive, step_seed, uniform
-from dgpjax.runner.incumbent import Incumbent, fitness_of, hopeless, improved, lanes_of, no_incumbent
+from dgpjax.runner.incumbent import Fitness, Incumbent, fitness_of, fittest, hopeless, improved, lanes_of, no_incumbent
 from dgpjax.runner.log import Log, generations
 from dgpjax.scheduler.arrays import ProblemArrays, Shape
 from dgpjax.scheduler.plans import Plans
 from dgpjax.scheduler.pooling import by_lane
 from dgpjax.scheduler.serial import schedule
 from dgpjax.search.evolution.encodings import Encoding, Mating, Offspring
-from dgpjax.search.evolution.selection import Fitness, fittest, life_test, select
+from dgpjax.search.evolution.selection import life_test, select
 
 
 @jax.tree_util.register_dataclass

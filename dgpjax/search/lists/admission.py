@@ -10,11 +10,10 @@ from jax import lax
 from dgpjax.kernels.axes import Array, ByTask, LaneFlags
 from dgpjax.kernels.indexing import count_up, row, stored, take
 from dgpjax.kernels.randomness import derive, uniform
-from dgpjax.runner.incumbent import fitness_of, lanes_of
+from dgpjax.runner.incumbent import Fitness, fitness_of, fittest, lanes_of
 from dgpjax.scheduler.arrays import ProblemArrays
 from dgpjax.scheduler.plans import Schedules
 from dgpjax.scheduler.table_shape import NEVER
-from dgpjax.search.evolution.selection import Fitness, fittest
 from dgpjax.search.lists.guide import Guide
 from dgpjax.search.lists.members import UNSCHEDULED, Members, aim_of, distance, excess_of, mode_rows, rank_of, total
 from dgpjax.search.lists.ordering import by_task

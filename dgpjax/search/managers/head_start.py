@@ -9,11 +9,11 @@ from dgpjax.formats.manager_json import read_manager
 from dgpjax.kernels.padding import padded
 from dgpjax.model.execution import Execution
 from dgpjax.model.settings import Settings
-from dgpjax.runner import backends
-from dgpjax.runner.devices import Devices
+from dgpjax.runner.execution import backends
+from dgpjax.runner.execution.devices import Devices
+from dgpjax.runner.execution.signals import Stop
+from dgpjax.runner.execution.workers import Workers
 from dgpjax.runner.job import Budget, Instance, Job
-from dgpjax.runner.signals import Stop
-from dgpjax.runner.workers import Workers
 from dgpjax.scheduler.plans import Plans
 from dgpjax.scheduler.strategies import NAMED
 from dgpjax.search.managers.method import managed_by

@@ -13,7 +13,7 @@ from dgpjax.model.problem import Problem
 from dgpjax.model.result import Result, Run
 from dgpjax.model.settings import Settings
 from dgpjax.runner import bounding, runs
-from dgpjax.runner.devices import Devices
+from dgpjax.runner.execution.devices import Devices
 from dgpjax.runner.job import Instance
 from dgpjax.runner.search import search, search_stage
 from dgpjax.runner.solver import Solver

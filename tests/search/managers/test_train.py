@@ -14,7 +14,7 @@ from dgpjax.formats.manager_json import read_manager
 from dgpjax.model.execution import Execution
 from dgpjax.model.manager import Question
 from dgpjax.model.training import Training
-from dgpjax.runner.devices import Devices
+from dgpjax.runner.execution.devices import Devices
 from dgpjax.search.managers.genomes import FIRST_RULE
 from dgpjax.search.managers.training.groups import groups_of, split
 from dgpjax.search.managers.training.trainer import simplified

@@ -7,7 +7,7 @@ from typing import Any
 import jax
 
 from dgpjax.runner import cache
-from dgpjax.runner.compilation import our_settings
+from dgpjax.runner.execution.programs import our_settings
 from dgpjax.scheduler.arrays import Shape
 from dgpjax.scheduler.serial import prepare
 

@@ -16,9 +16,9 @@ from dgpjax.model.fingerprint import content_digest
 from dgpjax.model.problem import Problem
 from dgpjax.model.training import Champion, Training
 from dgpjax.runner.checkpoints import Checkpoints
+from dgpjax.runner.execution.signals import Interrupted, Stop
 from dgpjax.runner.manifest import Manifest
 from dgpjax.runner.search import ROUND_SECONDS
-from dgpjax.runner.signals import Interrupted, Stop
 from dgpjax.runner.snapshots import Snapshot, sealed
 from dgpjax.search.managers.genomes import Genomes
 from dgpjax.search.managers.heaps import Heaps

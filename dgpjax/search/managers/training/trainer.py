@@ -16,8 +16,8 @@ from dgpjax.model.features import WEIGHED
 from dgpjax.model.manager import Manager, Question
 from dgpjax.model.problem import Problem, check_batch
 from dgpjax.model.training import Champion, Trained, Training, best_of
-from dgpjax.runner.devices import Devices
-from dgpjax.runner.signals import Stop, stop_on_signals
+from dgpjax.runner.execution.devices import Devices
+from dgpjax.runner.execution.signals import Stop, stop_on_signals
 from dgpjax.search.managers.genomes import Genomes, expressed, first_genomes
 from dgpjax.search.managers.heaps import LEAF, Heaps, heap_of, manager_of
 from dgpjax.search.managers.training.groups import groups_of, split

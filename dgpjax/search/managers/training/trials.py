@@ -11,7 +11,7 @@ import jax
 import numpy as np
 
 from dgpjax.model.features import WEIGHED
-from dgpjax.runner.devices import Devices
+from dgpjax.runner.execution.devices import Devices
 from dgpjax.search.managers.genomes import Genomes, expressed, first_generation, first_genomes, next_generation
 from dgpjax.search.managers.heaps import Heaps
 from dgpjax.search.managers.training.programs import Programs

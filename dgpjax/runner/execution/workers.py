@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
 from dgpjax.runner.bounding import BackgroundBounds
-from dgpjax.runner.devices import Devices
+from dgpjax.runner.execution.devices import Devices
+from dgpjax.runner.execution.stacks import Stack
 from dgpjax.runner.job import Job
 from dgpjax.runner.log import LOG_LENGTH
 from dgpjax.runner.residence import Residence, bring_home
 from dgpjax.runner.solver import Solver
-from dgpjax.runner.stacks import Stack
 from dgpjax.runner.timekeeping import HostTime, Stopwatch
 
 _CALL_SECONDS = 0.25

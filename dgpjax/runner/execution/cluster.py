@@ -11,8 +11,8 @@ import jax
 import numpy as np
 
 from dgpjax.model.errors import InputError, PeerError, StorageError
-from dgpjax.runner import backends
 from dgpjax.runner.exchange import Exchange
+from dgpjax.runner.execution import backends
 from dgpjax.runner.snapshots import Snapshot
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from dgpjax.kernels.native import as_one_function
 from dgpjax.runner import cache
-from dgpjax.runner.stacks import Arguments
+from dgpjax.runner.execution.stacks import Arguments
 from dgpjax.scheduler.arrays import Shape
 from dgpjax.scheduler.serial import prepare
 

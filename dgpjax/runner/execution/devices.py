@@ -10,10 +10,10 @@ import numpy as np
 
 from dgpjax.model.errors import InputError
 from dgpjax.model.execution import Execution
-from dgpjax.runner import backends
-from dgpjax.runner.compilation import compiled
+from dgpjax.runner.execution import backends
+from dgpjax.runner.execution.programs import compiled
+from dgpjax.runner.execution.stacks import Arguments, Stack
 from dgpjax.runner.job import Job, Tile
-from dgpjax.runner.stacks import Arguments, Stack
 from dgpjax.scheduler.arrays import Shape
 from dgpjax.scheduler.pooling import pool_width
 from dgpjax.scheduler.selection import JAX_PLACERS

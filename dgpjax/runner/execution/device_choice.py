@@ -10,11 +10,12 @@ from functools import cached_property
 
 from dgpjax.model.execution import Execution
 from dgpjax.model.problem import Problem
-from dgpjax.runner import backends, snapshots
-from dgpjax.runner.devices import Devices
+from dgpjax.runner import snapshots
+from dgpjax.runner.execution import backends
+from dgpjax.runner.execution.devices import Devices
+from dgpjax.runner.execution.workers import Workers
 from dgpjax.runner.job import Instance, Job, instances_of
 from dgpjax.runner.solver import Solver
-from dgpjax.runner.workers import Workers
 
 log = logging.getLogger("dgpjax")
 FEWEST_LANES = 2048
