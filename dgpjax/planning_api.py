@@ -25,6 +25,7 @@ def plan(
     people: AnyPath | None = None,
     bookings: AnyPath | None = None,
     holidays: str | None = None,
+    edits: AnyPath | None = None,
     workdays: str | None = None,
     date_order: str | None = None,
     column: Sequence[str] | dict[str, str] = (),
@@ -50,7 +51,7 @@ def plan(
     keywords: dict[str, Any] = dict(locals())
     typed = "start", "deadline", "today", "overhead", "confidence", "correlation"
     keywords |= {name: _as_typed(keywords[name]) for name in typed}
-    keywords |= {name: _path(keywords[name]) for name in ("people", "bookings") if keywords[name] is not None}
+    keywords |= {name: _path(keywords[name]) for name in ("people", "bookings", "edits") if keywords[name] is not None}
     if isinstance(column, dict):
         keywords["column"] = [f"{field}={header}" for field, header in column.items()]
     elif isinstance(column, str):

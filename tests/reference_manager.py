@@ -11,7 +11,7 @@ from dgpjax.model.manager import Question
 from dgpjax.model.placement import Placement
 from dgpjax.model.problem import merged
 from dgpjax.model.values import hundredths
-from dgpjax.search.managers import columns as c
+from dgpjax.scheduler import manager_columns as c
 from tests import reference
 
 

@@ -61,6 +61,7 @@ def _add_inputs(group: argparse._ArgumentGroup) -> None:
     group.add_argument("--people", type=Path, metavar="FILE", help="a sheet of rates, skills and days off")
     group.add_argument("--bookings", type=Path, metavar="FILE", help="a sheet of leave and other commitments")
     group.add_argument("--holidays", metavar="CODE", help="the public holidays of a country or region: US, DE-BY")
+    group.add_argument("--edits", type=Path, metavar="FILE", help="what-ifs on tasks and people, as the app saves them")
 
 
 def _add_reading(group: argparse._ArgumentGroup) -> None:

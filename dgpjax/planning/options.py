@@ -31,6 +31,7 @@ class Options:
     people: Path | None = None
     bookings: Path | None = None
     holidays: str | None = None
+    edits: Path | None = None
     column: Sequence[str] = ()
     """Each as FIELD=HEADER."""
     encoding: str | None = None

@@ -10,11 +10,11 @@ from dgpjax.kernels.axes import Array, Scalar
 from dgpjax.scheduler.arrays import ProblemArrays, Shape
 from dgpjax.scheduler.gaps.narrow import placer as narrow_gaps
 from dgpjax.scheduler.gaps.wide import placer as wide_gaps
+from dgpjax.scheduler.manager_columns import WINDOW
 from dgpjax.scheduler.plans import Plans, Schedules
 from dgpjax.scheduler.scalar import placer as scalar
 from dgpjax.scheduler.table_shape import MOST_SHORTFALL
 from dgpjax.scheduler.timeline import placer as timeline
-from dgpjax.search.managers.columns import WINDOW
 
 
 class Placer(Protocol):

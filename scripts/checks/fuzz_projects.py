@@ -23,11 +23,7 @@ import atheris
 
 with atheris.instrument_imports(include=["dgpjax"]):
     from dgpjax.model.errors import InputError
-    from dgpjax.planning.files import mpp
-    from dgpjax.planning.files import xer
-    from dgpjax.planning.files import # noqa: F401  (here
-    from dgpjax.planning.files import to be instrumented
-    )
+    from dgpjax.planning.files import gan, mpp, mspdi, xer  # noqa: F401  (here, to be instrumented)
     from dgpjax.planning.files.mpp import converter
     from dgpjax.planning.options import Options
     from dgpjax.planning.planner import Planner

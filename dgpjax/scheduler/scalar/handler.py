@@ -9,8 +9,8 @@ from numba.extending import intrinsic
 
 from dgpjax.scheduler.scalar.lanes import schedule_lanes
 from dgpjax.scheduler.scalar.language import BYTE, OPTIONS, WORD, CallType, field_address
+from dgpjax.scheduler.scalar.managers.lanes import manage_lanes
 from dgpjax.scheduler.scalar.signature import NUMBERS, Variant, operands, results
-from dgpjax.search.managers.scalar.lanes import manage_lanes
 
 _INT, _POINTER = ir.IntType(32), BYTE.as_pointer()
 

@@ -26,8 +26,8 @@ _SOURCE = (
     "scheduler/scalar/*.py",
     "scheduler/strategies.py",
     "scheduler/table_shape.py",
-    "search/managers/scalar/*.py",
-    "search/managers/columns.py",
+    "scheduler/scalar/managers/*.py",
+    "scheduler/manager_columns.py",
     "model/features.py",
 )
 _SLOW_DEPOSIT = ("bdver4", "znver1", "znver2")  # these take hundreds of cycles for pdep

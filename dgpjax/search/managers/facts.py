@@ -11,10 +11,10 @@ from dgpjax.kernels.axes import Array
 from dgpjax.kernels.padding import padded
 from dgpjax.model.features import FEATURES
 from dgpjax.model.problem import Problem
+from dgpjax.scheduler import manager_columns as columns
 from dgpjax.scheduler.arrays import Shape
+from dgpjax.scheduler.manager_columns import FINE_ONE, FULL, ONE
 from dgpjax.scheduler.table_shape import IDLE_ROWS, NEVER
-from dgpjax.search.managers import columns
-from dgpjax.search.managers.columns import FINE_ONE, FULL, ONE
 
 _MOST_HIRE, _MOST_SHARE = 16, 2**12
 _TRIED_ENDS = np.append(0, np.geomspace(0.25, 4, 64))

@@ -7,11 +7,11 @@ import numpy as np
 
 from dgpjax.kernels.axes import Array
 from dgpjax.kernels.indexing import count_up
+from dgpjax.scheduler import manager_columns as columns
+from dgpjax.scheduler.manager_columns import FINE_ONE, FULL_TO_ONE, MOST_IDLE_TIME, MOST_MODES, ONE
 from dgpjax.scheduler.table_shape import NEVER
 from dgpjax.scheduler.timeline.calendar import Calendar
 from dgpjax.scheduler.timeline.lane import Lane, Options, at
-from dgpjax.search.managers import columns
-from dgpjax.search.managers.columns import FINE_ONE, FULL_TO_ONE, MOST_IDLE_TIME, MOST_MODES, ONE
 from dgpjax.search.managers.facts import Facts
 
 

@@ -10,11 +10,11 @@ from dgpjax.kernels.axes import ByTask
 from dgpjax.model.features import ASKED, OF_THE_MOMENT
 from dgpjax.model.problem import Problem
 from dgpjax.scheduler.arrays import ProblemArrays, Shape, shape_of
+from dgpjax.scheduler.manager_columns import PROSPECT_COLUMNS, WINDOW
 from dgpjax.scheduler.plans import Schedules
 from dgpjax.scheduler.scalar.placer import call_loop
 from dgpjax.scheduler.selection import scalar_placer
 from dgpjax.search.managers import timeline
-from dgpjax.search.managers.columns import PROSPECT_COLUMNS, WINDOW
 from dgpjax.search.managers.facts import Facts
 from dgpjax.search.managers.heaps import Heaps
 

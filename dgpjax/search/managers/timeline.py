@@ -8,10 +8,10 @@ import numpy as np
 
 from dgpjax.kernels.axes import Array
 from dgpjax.kernels.indexing import count_up, loop, with_row
+from dgpjax.scheduler import manager_columns as columns
+from dgpjax.scheduler.manager_columns import WINDOW
 from dgpjax.scheduler.plans import Schedules
 from dgpjax.scheduler.timeline.lane import Lane, at, empty_lane, options_for, schedules_of, taken
-from dgpjax.search.managers import columns
-from dgpjax.search.managers.columns import WINDOW
 from dgpjax.search.managers.facts import Facts
 from dgpjax.search.managers.heaps import LEAF, Heaps
 from dgpjax.search.managers.measures import Progress, measures

@@ -14,10 +14,10 @@ from dgpjax.model.features import ASKED, FEATURES, WEIGHED
 from dgpjax.model.manager import Manager, Question
 from dgpjax.model.problem import Mode, Problem, Resource, Task
 from dgpjax.model.schedule import cost_units
+from dgpjax.scheduler import manager_columns as columns
 from dgpjax.scheduler.arrays import pack
 from dgpjax.scheduler.placements import placements
 from dgpjax.scheduler.serial import prepare
-from dgpjax.search.managers import columns
 from dgpjax.search.managers.facts import facts_of
 from dgpjax.search.managers.heaps import heap_of, manager_of
 from dgpjax.search.managers.passes import manage, managed_shape

@@ -1,14 +1,13 @@
 """The features of a task and of its offers, in the order of `model.features`, and its best offer by its rule."""
 
 from dgpjax.model.features import OF_A_TASK, OF_THE_MOMENT, WEIGHED
+from dgpjax.scheduler import manager_columns as columns
+from dgpjax.scheduler.manager_columns import FULL_TO_ONE, MOST_MODES
 from dgpjax.scheduler.scalar.calendar import amount_left, free_after, free_before
 from dgpjax.scheduler.scalar.choice import dates_missed, overdraft
 from dgpjax.scheduler.scalar.instructions import as_float, greater, lesser, select, weighted, write_all
 from dgpjax.scheduler.scalar.language import Call, compiled
-from dgpjax.scheduler.scalar.modes import uses
-from dgpjax.search.managers import columns
-from dgpjax.search.managers.columns import FULL_TO_ONE, MOST_MODES
-from dgpjax.search.managers.scalar.prospects import (
+from dgpjax.scheduler.scalar.managers.prospects import (
     FIRST_FINISH,
     FIRST_MODE,
     FIRST_START,
@@ -20,6 +19,7 @@ from dgpjax.search.managers.scalar.prospects import (
     of_task,
     prospect,
 )
+from dgpjax.scheduler.scalar.modes import uses
 
 Moment = tuple[int, int, int, int, int, int, int, int, int]
 SEEN, NOW, MAKESPAN, PATH_END, URGENT_END, WORK_END, LONGEST_TAIL, MOST_URGENCY, SHORTAGE = range(9)

@@ -1,14 +1,13 @@
 """The loop: manager after manager, and for each one step a task. `ready` holds the ready tasks' ranks, in order."""
 
+from dgpjax.scheduler import manager_columns as columns
+from dgpjax.scheduler.manager_columns import WINDOW
 from dgpjax.scheduler.scalar.choice import dates_missed
 from dgpjax.scheduler.scalar.instructions import as_float, greater, lesser, write_all
 from dgpjax.scheduler.scalar.lanes import begin_lane, end_lane, place
 from dgpjax.scheduler.scalar.language import Call, compiled
-from dgpjax.scheduler.table_shape import NEVER
-from dgpjax.search.managers import columns
-from dgpjax.search.managers.columns import WINDOW
-from dgpjax.search.managers.scalar.offers import SEEN, Moment, best_offer
-from dgpjax.search.managers.scalar.prospects import (
+from dgpjax.scheduler.scalar.managers.offers import SEEN, Moment, best_offer
+from dgpjax.scheduler.scalar.managers.prospects import (
     FIRST_FINISH,
     SOONEST,
     TASK,
@@ -18,6 +17,7 @@ from dgpjax.search.managers.scalar.prospects import (
     shortage_of,
     work_end_of,
 )
+from dgpjax.scheduler.table_shape import NEVER
 
 
 @compiled

@@ -1,13 +1,13 @@
 """What is known at each step before any offer is scored: every fit of the ready tasks, and where the project heads."""
 
+from dgpjax.scheduler import manager_columns as columns
+from dgpjax.scheduler.manager_columns import FINE_ONE, MOST_IDLE_TIME, ONE
 from dgpjax.scheduler.scalar.calendar import idle_units
 from dgpjax.scheduler.scalar.fits import earliest_fit
 from dgpjax.scheduler.scalar.instructions import greater, lesser, select, write_all
 from dgpjax.scheduler.scalar.lanes import earliest
 from dgpjax.scheduler.scalar.language import Call, compiled
 from dgpjax.scheduler.table_shape import IDLE_ROWS, NEVER
-from dgpjax.search.managers import columns
-from dgpjax.search.managers.columns import FINE_ONE, MOST_IDLE_TIME, ONE
 
 TASK, READY, SOONEST, FIRST_FINISH, SECOND_FINISH, FIRST_MODE, FIRST_START = range(7)
 
