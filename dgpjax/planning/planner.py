@@ -1,7 +1,7 @@
 """From a project to its plan."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 from dgpjax.bounds import quick_bound
 from dgpjax.model.limits import MAX_HORIZON, MAX_TIME
 from dgpjax.model.result import Result, Run
+from dgpjax.planning.budget import Budget, Watch
 from dgpjax.planning.outcome.plan import Option, Plan
 from dgpjax.planning.outcome.timetable import Timetable
 from dgpjax.planning.project.axis import Axis
@@ -24,6 +25,11 @@ from dgpjax.planning.scheduling.placing import Layout, Placed
 from dgpjax.planning.scheduling.reasons import Reasons, first_difference, last_task, stored_finish
 from dgpjax.planning.scheduling.schedules import Schedules
 from dgpjax.planning.scheduling.timetables import Timetables
+
+
+def plan_project(project: Project, budget: Budget, watch: Watch | None = None) -> Plan:
+    """The best plan found for a project that has been read."""
+    return Planner(project).plan(budget, watch)
 
 
 class Planner:
@@ -75,13 +81,16 @@ class Planner:
         hires = any(person.hire_cost for person in self.project.people)
         return any(hires or len({team.cost for team in teams}) > 1 for teams in choices)
 
-    def plan(self, **search: Any) -> Plan:
+    def plan(self, budget: Budget | None = None, watch: Watch | None = None, **limits: Any) -> Plan:
+        budget, watch = budget or Budget(**limits), watch or Watch()
         if self._direct is not None:
             return self._finished(self._direct, None, ())
 
         from dgpjax.search.tradeoff.stages import tradeoff
 
-        found = tradeoff(self.search_model.problem, **search)
+        if watch.on_plan and not self.project.problem:
+            watch.on_plan(self._finished(self._least_change.rough(), None, ()))
+        found = tradeoff(self.search_model.problem, **asdict(budget), progress=watch.bar)
         return self.plan_from(found.result, found.curve)
 
     def plan_from(self, result: Result, curve: Sequence[Run] = ()) -> Plan:

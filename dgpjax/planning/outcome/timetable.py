@@ -1,7 +1,7 @@
 """When each task is done, by whom and at what cost: as written, as planned, or at a point of the curve."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 from functools import cached_property
@@ -79,6 +79,8 @@ class Timetable:
     """For every row, in the order of the outline."""
     overloads: tuple[Overload, ...] = ()
     """By person, and then in order of time."""
+    hires: Mapping[str, int] = field(default_factory=dict)
+    """The whole units that it adds to capacities, where it adds any."""
 
     @cached_property
     def start(self) -> datetime:
@@ -106,9 +108,9 @@ class Timetable:
 
     @cached_property
     def hire_costs(self) -> Mapping[str, Fraction]:
-        """For each person who works."""
+        """For each person who works, and for each unit that is added to them."""
         working = (part.person for slot in self.slots.values() for part in slot.team if part.stretches)
-        return {person: self.project.resource[person].hire_cost for person in working}
+        return {name: self.project.resource[name].hire_cost * (1 + self.hires.get(name, 0)) for name in working}
 
     @property
     def overhead(self) -> Fraction:

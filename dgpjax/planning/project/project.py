@@ -6,15 +6,12 @@ from datetime import date, datetime, timedelta
 from fractions import Fraction
 from functools import cached_property
 from itertools import count, pairwise
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from dgpjax.model.problem import Problem
 from dgpjax.planning.project.calendars import WORKING_DAY, Calendar, Special
 from dgpjax.planning.project.rows import Row
 from dgpjax.planning.project.work_time import DAY, WorkTime
-
-if TYPE_CHECKING:
-    from dgpjax.planning.outcome.plan import Plan
 
 
 class Step(NamedTuple):
@@ -65,6 +62,12 @@ class Resource:
     def rate_at(self, moment: datetime) -> Fraction:
         return next((rate for since, rate in reversed(self.later_rates) if since <= moment), self.rate)
 
+    def with_hires(self, count: int) -> "Resource":
+        """With that many more units wherever it has any."""
+        steps = tuple(Step(since, value and value + count) for since, value in self.later_capacities)
+        capacity = self.capacity + count if self.capacity or not steps else self.capacity
+        return replace(self, capacity=capacity, later_capacities=steps)
+
 
 @dataclass(frozen=True)
 class Booking:
@@ -87,7 +90,19 @@ class Exporter(NamedTuple):
 
     file_name: str
     """"plan.xml" or "plan.gan"."""
-    content: Callable[["Plan"], bytes]
+    content: Callable[[Any], bytes]
+    """Takes the `Plan`."""
+
+
+class Subproject(NamedTuple):
+    """One project of a portfolio. Its rows name it in `Row.project`."""
+
+    name: str
+    start: datetime | None = None
+    """None of its tasks that links place starts earlier. None is the portfolio's start."""
+    deadline: date | None = None
+    priority: Fraction = Fraction(1)
+    """The weight of its delay."""
 
 
 @dataclass(frozen=True)
@@ -115,6 +130,8 @@ class Project:
     """The format puts a milestone on the morning after the work that it follows."""
     date_samples: tuple = ()
     """Cells that may settle the order of day and month in a flag."""
+    subprojects: tuple[Subproject, ...] = ()
+    """The projects of a portfolio. A single project has none."""
 
     deadline: date | None = None
     overhead: Fraction = Fraction(0)
@@ -126,6 +143,8 @@ class Project:
     """The same with the start and the holidays that the file itself has, if the flags change those."""
     ignore_dates: bool = False
     reassign: bool = False
+    hire: bool = False
+    """A plan may raise capacities by whole units, up to each resource's `max_hires`."""
     problem: Problem | None = None
     """For a problem file, the problem itself. The rows and resources then only describe it."""
     dated: bool = True

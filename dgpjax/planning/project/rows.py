@@ -29,6 +29,10 @@ class Dependency(NamedTuple):
     """A further lag of this part of the predecessor's duration: 1/2 for 50%."""
     calendar: Calendar | None = None
     """What a working lag is counted in. None is the successor's own calendar, or else the project's."""
+    binds_remaining: bool = False
+    """It links what remains of the two tasks, as under P6's retained logic. A task that has begun then waits for it
+    even if it began out of turn, and a start at either end is where the remaining work starts.
+    """
 
 
 class Constraint(NamedTuple):

@@ -14,6 +14,7 @@ from dgpjax.model.problem import Mode, Problem, Task
 from dgpjax.model.result import Result
 from dgpjax.model.settings import Settings
 from dgpjax.planning.advice import Advice, advice_for
+from dgpjax.planning.budget import Budget, Watch
 from dgpjax.planning.options import Options
 from dgpjax.planning.outcome.plan import Plan
 from dgpjax.planning.planner import Planner
@@ -72,7 +73,7 @@ class Planned:
     def write(self, out: AnyPath) -> list[str]:
         """Write the files that `dgpjax plan --out` does, and return their names."""
         folder = Path(os.fsdecode(out))
-        _prepare(folder, self._inputs, self._plan.project.name)
+        prepare_folder(folder, self._inputs, self._plan.project.name)
         write_results(folder, self.result)
         return [*write_plan(folder, self._plan, self._inputs, self._advice), "results.json"]
 
@@ -106,14 +107,15 @@ class Request:
             self._planner = Planner(self.project)
         self._inputs = inputs_of(path, options)
         if out:
-            _prepare(out, self._inputs, self.project.name)
+            prepare_folder(out, self._inputs, self.project.name)
 
     def plan(self, progress: bool) -> Planned:
         with blaming(self._path):
-            return Planned(self._planner.plan(**self._search, progress=progress), self._inputs)
+            return Planned(self._planner.plan(Budget(**self._search), Watch(bar=progress)), self._inputs)
 
 
-def _prepare(out: Path, inputs: Sequence[Path], name: str) -> None:
+def prepare_folder(out: Path, inputs: Sequence[Path], name: str) -> None:
+    """Refuses a folder that the plan of the project `name` cannot be written to."""
     refuse_to_overwrite(inputs, out)
     prepare_output(out, [Problem([Task("any", modes=[Mode(0)])], name=name)])  # only the name matters
 

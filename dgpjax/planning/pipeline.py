@@ -1,0 +1,24 @@
+"""`dgpjax plan` from top to bottom: read, work out the plan as written, search, audit and explain."""
+
+from pathlib import Path
+
+from dgpjax.planning.budget import Budget, Watch
+from dgpjax.planning.options import Options
+from dgpjax.planning.outcome.plan import Plan
+from dgpjax.planning.planner import Planner
+from dgpjax.planning.reading import blaming, inputs_of, read_project
+
+
+class Request:
+    """Making one reads the project and refuses all that can be refused, before any search and without JAX."""
+
+    def __init__(self, path: Path, options: Options, budget: Budget) -> None:
+        self._path, self._budget = path, budget
+        self.inputs = inputs_of(path, options)
+        self.project = read_project(path, options)
+        with blaming(path):
+            self._planner = Planner(self.project)
+
+    def plan(self, watch: Watch | None = None) -> Plan:
+        with blaming(self._path):
+            return self._planner.plan(self._budget, watch)

@@ -1,0 +1,37 @@
+"""Plans without the JAX search, which would compile for seconds for each shape of problem."""
+
+import pytest
+
+from dgpjax.model.result import Result, Run
+from dgpjax.model.schedule import cost, makespan
+from dgpjax.planning.planner import Planner
+from dgpjax.planning.scheduling.passes import Recipe, Serial
+
+
+def levelled(project):
+    """In the order written, and by the people written."""
+    planner = Planner(project)
+    return planner._finished(planner._least_change.levelled(), None, ())
+
+
+def handed_over(project):
+    """Each task goes to the last of those who could do it."""
+    planner = Planner(project)
+    teams = [activity.teams[-1] for activity in planner.network.activities]
+    recipe = Recipe(range(len(teams)), teams, [project.start] * len(teams))
+    return planner._finished(Serial(planner.network).layout(recipe), None, ())
+
+
+def solved(project, seconds=20):
+    """With CP-SAT in the place of the search."""
+    planner = Planner(project)
+    if not planner.needs_search:
+        return planner.plan()
+    pytest.importorskip("ortools")
+    from dgpjax.search.cpsat.solver import solve_exactly
+
+    problem = planner.search_model.problem
+    if (schedule := solve_exactly(problem, None, seconds=seconds, workers=1, seed=0).schedule) is None:
+        return levelled(project)
+    run = Run(problem.name, 0, "cpsat", "feasible", cost(problem, schedule), makespan(schedule), tuple(schedule))
+    return planner.plan_from(Result((problem,), (run,), {}, 0.0, "cpu"))
