@@ -1,15 +1,18 @@
 """`dgpjax.plan`."""
 
 import os
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 from dgpjax.formats.paths import AnyPath
 from dgpjax.model.settings import from_keywords
+from dgpjax.planning.budget import Budget, Watch
 from dgpjax.planning.options import Options
-from dgpjax.report.plan.planned import Planned, Request
+from dgpjax.planning.pipeline import Request
+from dgpjax.report.plan.planned import Planned, prepare_folder
 
 
 def plan(
@@ -46,8 +49,15 @@ def plan(
     device: str = "auto",
     progress: bool = False,
     out: AnyPath | None = None,
+    on_plan: Callable[[Planned], None] | None = None,
+    on_progress: Callable[[str, float], None] | None = None,
+    stop: threading.Event | None = None,
 ) -> Planned:
-    """Plan a project of any format. The keywords are the flags of `dgpjax plan`; only `out` writes files."""
+    """Plan a project of any format. The keywords are the flags of `dgpjax plan`; only `out` writes files.
+
+    `on_plan` is given a valid plan before the search begins, and then each better one. `on_progress` is given the
+    stage in words and the share of it that is done. Once `stop` is set, the best plan so far is returned.
+    """
     keywords: dict[str, Any] = dict(locals())
     typed = "start", "deadline", "today", "overhead", "confidence", "correlation"
     keywords |= {name: _as_typed(keywords[name]) for name in typed}
@@ -57,8 +67,11 @@ def plan(
     elif isinstance(column, str):
         keywords["column"] = [column]
     folder = None if out is None else _path(out)
-    request = Request(_path(project), from_keywords(Options, keywords), folder, time_limit, generations, seed, device)
-    planned = request.plan(progress)
+    request = Request(_path(project), from_keywords(Options, keywords), from_keywords(Budget, keywords))
+    if folder:
+        prepare_folder(folder, request.inputs, request.project.name)
+    announce = (lambda found: on_plan(Planned(found, request.inputs))) if on_plan else None
+    planned = Planned(request.plan(Watch(on_progress, announce, stop or threading.Event(), progress)), request.inputs)
     if folder:
         planned.write(folder)
     return planned

@@ -6,9 +6,11 @@ from pathlib import Path
 
 from dgpjax.model.execution import DEVICES
 from dgpjax.model.settings import from_keywords
+from dgpjax.planning.budget import DEFAULT_SECONDS, Budget, Watch
 from dgpjax.planning.files.sheets.cells.dates import DATE_ORDERS
 from dgpjax.planning.options import Options
-from dgpjax.report.plan.planned import DEFAULT_SECONDS, Request
+from dgpjax.planning.pipeline import Request
+from dgpjax.report.plan.planned import Planned, prepare_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -80,11 +82,12 @@ def _add_reading(group: argparse._ArgumentGroup) -> None:
 
 def run(args: argparse.Namespace) -> int:
     options = from_keywords(Options, vars(args))
-    request = Request(args.project, options, args.out, args.time_limit, args.generations, args.seed, args.device)
+    request = Request(args.project, options, from_keywords(Budget, vars(args)))
+    prepare_folder(args.out, request.inputs, request.project.name)
     for label, notes in (("Warning", request.project.alterations), ("Note", request.project.notices)):
         for note in notes:
             print(f"{label}: {''.join(c if c.isprintable() else ' ' for c in note)}", file=sys.stderr)
-    planned = request.plan(progress=True)
+    planned = Planned(request.plan(Watch(bar=True)), request.inputs)
     page, *others, last = planned.write(args.out)
     print(planned)
     print(f"\nOpen {args.out / page}. Beside it are {', '.join(others)} and {last}.")

@@ -43,11 +43,11 @@ def audit(project: Project, plan: Timetable) -> Audit:
         return Audit(wrong, None)
     hours = WorkingHours(project)
     tasks = {row.id: PlannedTask(row, plan.slots[row.id], hours) for row in project.tasks}
-    row_costs, total = plan_cost(project, plan.slots, tasks, hours)
+    row_costs, total = plan_cost(project, plan, tasks, hours)
     breaches = (
         *(breach for task in tasks.values() for breach in work_breaches(task)),
         *date_breaches(project, plan.slots, tasks, hours),
-        *load_breaches(project, tasks.values()),
+        *load_breaches(project, tasks.values(), plan.hires),
         *cost_breaches(project, plan, row_costs, total),
     )
     return Audit(tuple(dict.fromkeys(breaches)), total)

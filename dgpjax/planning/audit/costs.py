@@ -15,15 +15,16 @@ _CENT = Fraction(1, 100)
 
 
 def plan_cost(
-    project: Project, slots: Mapping[str, Slot], tasks: Mapping[str, PlannedTask], hours: WorkingHours
+    project: Project, plan: Timetable, tasks: Mapping[str, PlannedTask], hours: WorkingHours
 ) -> tuple[dict[str, Fraction], Fraction]:
     """The cost of each row, and that of the plan with its hire costs and overhead."""
-    usual, costs = hours.of_calendar(None), {}
+    slots, usual, costs = plan.slots, hours.of_calendar(None), {}
     for row in project.rows:
         wages = _summary_wages(project, row, slots[row.id], usual) if row.is_summary else _wages(project, tasks[row.id])
         costs[row.id] = row.fixed_cost + _materials(project, row) + wages
     working = {part.person for slot in slots.values() for part in slot.team if part.stretches}
-    whole = sum(costs.values(), Fraction(0)) + sum(project.resource[name].hire_cost for name in working)
+    whole = sum(costs.values(), Fraction(0))
+    whole += sum(project.resource[name].hire_cost * (1 + plan.hires.get(name, 0)) for name in working)
     if project.overhead:
         start = min(filter(None, (project.start, *(slot.start for slot in slots.values()))))
         finish = max(slot.finish for slot in slots.values())
@@ -60,7 +61,20 @@ def _wages(project: Project, task: PlannedTask) -> Fraction:
     row = task.row
     if row.is_finished and len(task.duties) == len(named_on(project, row)) and len(qualified(project, row)) > 1:
         return min(_unrecorded_wages(project, row, person) for person in qualified(project, row))
+    if row.level_of_effort and not row.is_finished:
+        return _stretched_wages(project, task)
     return sum((_wage(project, task, duty) for duty in task.duties), Fraction(0))
+
+
+def _stretched_wages(project: Project, task: PlannedTask) -> Fraction:
+    """A level of effort costs as much more as it lasts longer."""
+    start = minute(task.slot.start)
+    spans = list(task.own_hours.within(start, minute(task.slot.finish)))
+    wages = Fraction(0)
+    for duty in task.duties:
+        person = project.resource[duty.member.resource]
+        wages += _price(duty.member, person, total([duty.window]), _mean_rate(person, spans, start))
+    return wages * total(spans) / task.duration if task.duration else wages
 
 
 def _unrecorded_wages(project: Project, row: Row, person: Resource) -> Fraction:
@@ -75,14 +89,14 @@ def _wage(project: Project, task: PlannedTask, duty: Duty) -> Fraction:
     """Each minute of work costs the rate that holds in it."""
     row, person = task.row, project.resource[duty.member.resource]
     length = total([duty.window])
-    if not (person.later_rates or row.elapsed or row.level_of_effort):
+    if not (person.later_rates or row.elapsed):
         return _price(duty.member, person, length, person.rate)
     paid = task.hours.of_team(row, [person.name]) if row.elapsed else duty.hours
     part = next(part for part in task.slot.team if part.person == person.name)
     to_do = [span for stretch in duty.planned for span in paid.within(*stretch)]
     usual = task.hours.of_team(row, [person.name], with_absences=False)
     done = [span for stretch in spans_of(part.stretches, done=True) for span in usual.within(*stretch)]
-    if row.elapsed or row.level_of_effort:
+    if row.elapsed:
         length = total(done) + total(to_do)
     share = min(Fraction(1), Fraction(total(to_do), length)) if length else Fraction(0)
     start = minute(task.slot.start)

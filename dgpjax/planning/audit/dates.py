@@ -1,6 +1,7 @@
 """Whether a plan keeps its links, constraints and deadlines."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
 from graphlib import TopologicalSorter
 
 from dgpjax.planning.audit.breach import Breach
@@ -20,21 +21,29 @@ def date_breaches(
             yield from dates.waiting(task)
     for row in project.rows:
         yield from dates.finish_links(row)
+        yield from dates.short_efforts(row)
         yield from dates.constraints(row)
         spanned = [slots[task.row.id] for task in dates.under[row.id]]
         span = min(slot.start for slot in spanned), max(slot.finish for slot in spanned)
         if span != (slots[row.id].start, slots[row.id].finish):
             yield Breach("work", f"{row.name} does not span the tasks under it.", row.id)
-    last_day = max(max(minute(slot.start), minute(slot.finish) - 1) for slot in slots.values()) // DAY
-    if project.deadline and last_day > project.deadline.toordinal():
-        deadline = shown(project.deadline.toordinal() * DAY)
-        text = f"The plan ends on {shown(last_day * DAY)}, after the deadline, {deadline}."
+    yield from _missed_deadline("The plan", project.deadline, slots.values())
+    for part in project.subprojects:
+        own = [slots[row.id] for row in project.tasks if row.project == part.name]
+        yield from _missed_deadline(part.name, part.deadline, own)
+
+
+def _missed_deadline(what: str, deadline: date | None, slots: Iterable[Slot]) -> Iterator[Breach]:
+    last_day = max((max(minute(slot.start), minute(slot.finish) - 1) for slot in slots), default=0) // DAY
+    if deadline and last_day > deadline.toordinal():
+        text = f"{what} ends on {shown(last_day * DAY)}, after its deadline, {shown(deadline.toordinal() * DAY)}."
         yield Breach("deadline", text, is_fault=False)
 
 
 class _Dates:
     def __init__(self, project: Project, tasks: Mapping[str, PlannedTask], hours: WorkingHours) -> None:
         self._project, self._tasks, self._hours = project, tasks, hours
+        self._project_starts = {part.name: part.start for part in project.subprojects}
         self._owners: dict[str, list[Row]] = {}
         """For each row, the summary rows above it and itself."""
         self.under: dict[str, list[PlannedTask]] = {row.id: [] for row in project.rows}
@@ -78,7 +87,8 @@ class _Dates:
         if not before:
             return None
         if link.type[0] == "S":
-            return self._lagged(row, link, min(self._milestones.get(task.row.id, task.start) for task in before))
+            starts = {task.row.id: task.resumes if link.binds_remaining else task.start for task in before}
+            return self._lagged(row, link, min(self._milestones.get(*start) for start in starts.items()))
         return self._lagged(row, link, max(self._milestones.get(task.row.id, task.finish) for task in before))
 
     def _lagged(self, row: Row, link: Dependency, moment: int) -> int:
@@ -117,6 +127,8 @@ class _Dates:
         """What remains of a started task keeps a link from unfinished work only if the file's own dates keep it."""
         row, before = task.row, self._project.row[link.task]
         assert row.progress
+        if link.binds_remaining:
+            return not before.is_finished
         is_past = before.is_finished or (link.type[0] == "S" and before.progress)
         own = row.finish if link.type[1] == "F" else row.progress.resume or row.progress.finish
         theirs = before.start if link.type[0] == "S" else before.finish
@@ -135,8 +147,8 @@ class _Dates:
                 # A date with no time of day leaves the hour open.
                 yield minute(recorded.replace(hour=0, minute=0, second=0)), "the day that it has got to"
             return
-        if project.start:
-            yield minute(min(project.start, row.start or project.start)), "the project's start"
+        for start in filter(None, (project.start, self._project_starts.get(row.project))):
+            yield minute(min(start, row.start or start)), "the project's start"
         constraints = [constraint for owner in owners for constraint in owner.constraints]
         yield from ((minute(moment), "its constraint") for kind, moment in constraints if kind in ("SNET", "MSO"))
         if project.ignore_dates or not row.start or row.as_late_as_possible:
@@ -165,6 +177,20 @@ class _Dates:
                 allowed = self._allows(row, link)
                 if allowed is not None and all(_is_before(task, allowed, on_finish=True) for task in under):
                     yield self._broken(row, link, is_fault=True)
+
+    def short_efforts(self, row: Row) -> Iterator[Breach]:
+        """A level of effort lasts until each task that its finish is linked with."""
+        for link in row.links if not row.is_summary else ():
+            before = self._project.row[link.task]
+            if row.level_of_effort and link.type[1] == "F":
+                effort, until = row, self._allows(row, link)
+            elif before.level_of_effort and not row.level_of_effort and link.type == "FF" and not link.lag:
+                effort, until = before, self._tasks[row.id].finish
+            else:
+                continue
+            task = self._tasks[effort.id]
+            if until and not effort.is_finished and task.own_hours.works_between(minute(task.slot.finish), until):
+                yield Breach("link", f"{effort.name} ends before the work that it supports.", effort.id)
 
     def constraints(self, row: Row) -> Iterator[Breach]:
         under = self.under[row.id]

@@ -1,7 +1,7 @@
 """Whether anyone has more work than there is of them, or work before they come or after they leave."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 
 from dgpjax.planning.audit.breach import Breach
@@ -13,13 +13,18 @@ Hold = tuple[PlannedTask, Fraction, list[Span]]
 """A task, the share of someone that it asks for, and when."""
 
 
-def load_breaches(project: Project, tasks: Iterable[PlannedTask]) -> Iterator[Breach]:
+def load_breaches(project: Project, tasks: Iterable[PlannedTask], hires: Mapping[str, int]) -> Iterator[Breach]:
+    """`hires` are the units that the plan adds to capacities."""
+    for name, count in hires.items():
+        most = project.resource[name].max_hires if project.hire else 0
+        if count < 0 or (most is not None and count > most):
+            yield Breach("team", f"The plan adds {count} to {name}, which it may not.", person=name)
     holds: dict[str, list[Hold]] = defaultdict(list)
     for task in tasks:
         for duty in () if task.row.level_of_effort else task.duties:
             holds[duty.member.resource].append((task, duty.member.units, duty.worked))
     for name, own in holds.items():
-        yield from _breaches_of(project, project.resource[name], own)
+        yield from _breaches_of(project, project.resource[name], own, hires.get(name, 0))
 
 
 def _hundredths(units: Fraction) -> int:
@@ -27,10 +32,11 @@ def _hundredths(units: Fraction) -> int:
     return max(1, int(units * 100 + Fraction(1, 1000))) if units > 0 else 0
 
 
-def _breaches_of(project: Project, person: Resource, holds: list[Hold]) -> Iterator[Breach]:
-    capacities = {minute(since): _hundredths(value) for since, value in person.later_capacities}
-    most = max([_hundredths(person.capacity), *capacities.values()]) or 100
-    capacity = _hundredths(person.capacity) if capacities else most
+def _breaches_of(project: Project, person: Resource, holds: list[Hold], hired: int) -> Iterator[Breach]:
+    capacities = {minute(since): _hundredths(value and value + hired) for since, value in person.later_capacities}
+    capacity = _hundredths(person.capacity and person.capacity + hired)
+    most = max([capacity, *capacities.values()]) or 100 * (1 + hired)
+    capacity = capacity if capacities else most
     changes: dict[int, list[tuple[PlannedTask | None, int]]] = defaultdict(list, {moment: [] for moment in capacities})
     spans: list[tuple[PlannedTask | None, int, Span]] = [
         (task, min(most, _hundredths(units)), span) for task, units, worked in holds for span in worked
