@@ -1,21 +1,26 @@
-"""--people, --bookings and --holidays, which add to a project of any format."""
+"""Reads --people, --bookings and --holidays, which add to a project of any format."""
 
+import re
+import warnings
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from fractions import Fraction
 from pathlib import Path
 
+from dgpjax.model.errors import InputError
+from dgpjax.model.values import shown
 from dgpjax.planning.files.sheets.bookings import read_bookings
 from dgpjax.planning.files.sheets.cells.currencies import currency_in
 from dgpjax.planning.files.sheets.cells.words import suggestion
 from dgpjax.planning.files.sheets.date_order import date_samples, dates_of, given_start
 from dgpjax.planning.files.sheets.headers.kinds import BOOKINGS, PEOPLE
 from dgpjax.planning.files.sheets.people import PRICES, read_currency, read_people
-from dgpjax.planning.files.sheets.public_holidays import public_holidays
 from dgpjax.planning.files.sheets.source import read_table
-from dgpjax.planning.findings import Findings
+from dgpjax.planning.findings import Findings, listed
 from dgpjax.planning.options import Options
-from dgpjax.planning.project.project import Project
+from dgpjax.planning.project.project import Booking, Project
+
+_SPARE_YEARS, _MOST_YEARS = 3, 100
 
 
 def add_files(project: Project, options: Options, findings: Findings) -> Project:
@@ -72,3 +77,44 @@ def _with_people(project: Project, path: Path, options: Options, findings: Findi
         currency=currency or project.currency,
         stored_cost=None if table.has(*PRICES) else project.stored_cost,
     )
+
+
+def public_holidays(code: str, project: Project, start: date | None) -> list[Booking]:
+    """`code` is as "FR" or "DE-BY". They reach past any finish that the project can have."""
+    import holidays
+
+    country, _, region = re.sub("[_ /]", "-", code.strip()).upper().partition("-")
+    supported = holidays.list_supported_countries() if region or not re.fullmatch("[A-Z]{2}", country) else None
+    if supported is not None and country not in supported:
+        raise _unknown(code)
+    regions = {name.upper(): name for name in supported[country]} if supported else {}
+    if region and region not in regions:
+        codes = listed([country, *(f"{country}-{name}" for name in regions)], 60, "or")
+        raise InputError(f"--holidays: {country} has no region {shown(region)}; give {codes}")
+    first, last = _span(project, start)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of far years, for which some calendars are estimates
+            days = holidays.country_holidays(
+                country, regions.get(region), range(first.year, last + 1), language="en_US"
+            )
+    except NotImplementedError:
+        raise _unknown(code) from None
+    return [Booking(None, day, day, name) for day, name in sorted(days.items()) if day >= first]
+
+
+def _unknown(code: str) -> InputError:
+    return InputError(f"--holidays: {shown(code)} is not a country's code; give one like US, FR, GB-ENG or DE-BY")
+
+
+def _span(project: Project, start: date | None) -> tuple[date, int]:
+    """The first day and the last year."""
+    moments = [project.start, *(moment for row in project.rows for moment in (row.start, row.finish))]
+    moments += [constraint.moment for row in project.rows for constraint in row.constraints]
+    moments += [row.progress.start for row in project.rows if row.progress]
+    days = [moment.date() for moment in moments if moment] + [start] * bool(start) or [date.today()]
+    known = [day for day in days if day]
+    latest = max([*known, *(booking.last for booking in project.bookings), date.today()])
+    lags = [max(link.lag, timedelta(0)) for row in project.rows for link in row.links]
+    work = sum(length / project.day for length in [*lags, *(row.duration for row in project.tasks)] if length)
+    return min(known), min(latest.year + int(work / 200) + _SPARE_YEARS, min(known).year + _MOST_YEARS)

@@ -12,10 +12,9 @@ from dgpjax.planning.files.sheets.bookings import EVERYONE
 from dgpjax.planning.files.sheets.cells import words
 from dgpjax.planning.files.sheets.cells.currencies import currency_in
 from dgpjax.planning.files.sheets.cells.dates import weekdays
-from dgpjax.planning.files.sheets.cells.numbers import Numbers
-from dgpjax.planning.files.sheets.cells.states import RESOURCE_TYPES
+from dgpjax.planning.files.sheets.cells.numbers import HOURS_A_DAY, Numbers, unit_in
 from dgpjax.planning.files.sheets.cells.teams import MAX_UNITS
-from dgpjax.planning.files.sheets.cells.units import HOURS_A_DAY, unit_in
+from dgpjax.planning.files.sheets.cells.words import RESOURCE_TYPES
 from dgpjax.planning.files.sheets.grids.grid import Number, Value, text_of
 from dgpjax.planning.files.sheets.headers.table import Row, Table
 from dgpjax.planning.findings import CellError, listed

@@ -6,10 +6,10 @@ from dgpjax.planning.files.sheets.bookings import read_bookings
 from dgpjax.planning.files.sheets.date_order import date_samples, dates_of, given_start
 from dgpjax.planning.files.sheets.people import PRICES, read_currency, read_people
 from dgpjax.planning.files.sheets.source import read_tables
+from dgpjax.planning.files.sheets.tasks.counting import Periods
 from dgpjax.planning.files.sheets.tasks.entries import read_entries
 from dgpjax.planning.files.sheets.tasks.linking import link
 from dgpjax.planning.files.sheets.tasks.outline import outlined
-from dgpjax.planning.files.sheets.tasks.periods import Periods
 from dgpjax.planning.files.sheets.tasks.progress import read_progress
 from dgpjax.planning.files.sheets.tasks.rows import project_rows
 from dgpjax.planning.files.sheets.tasks.staff import Staff

@@ -13,7 +13,7 @@ from dgpjax.planning.files.sheets.cells.words import key
 from dgpjax.planning.files.sheets.grids.code_pages import read_csv_text
 from dgpjax.planning.files.sheets.grids.csv_grid import csv_grid, known_headers
 from dgpjax.planning.files.sheets.grids.grid import HEADER_SEARCH_ROWS, Grid
-from dgpjax.planning.files.sheets.grids.workbook import Workbook
+from dgpjax.planning.files.sheets.grids.xlsx import Workbook
 from dgpjax.planning.files.sheets.headers.kinds import BOOKINGS, PEOPLE, SHEETS, TASKS
 from dgpjax.planning.files.sheets.headers.matching import SheetKind
 from dgpjax.planning.files.sheets.headers.table import Table, header_of

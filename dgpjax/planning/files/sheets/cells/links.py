@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 from dgpjax.model.values import shown
 from dgpjax.planning.files.sheets.cells import words
-from dgpjax.planning.files.sheets.cells.numbers import Numbers
-from dgpjax.planning.files.sheets.cells.units import Length, Unit
+from dgpjax.planning.files.sheets.cells.numbers import Length, Numbers, Unit
 from dgpjax.planning.files.sheets.grids.grid import Doubt, Number, Value, text_of
 from dgpjax.planning.findings import CellError
 from dgpjax.planning.project.rows import LinkType

@@ -1,4 +1,4 @@
-"""Cells that hold words: names, lists, and yes or no."""
+"""Cells that hold words: names, lists, yes or no, and other tools' fixed words for statuses, types and constraints."""
 
 import re
 import unicodedata
@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from datetime import date
 from difflib import get_close_matches
 from functools import lru_cache
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from dgpjax.model.values import shown
 from dgpjax.planning.files.sheets.grids.grid import Value, text_of
 from dgpjax.planning.findings import CellError
+from dgpjax.planning.project.rows import ConstraintType
 
 T = TypeVar("T")
 
@@ -89,3 +90,69 @@ def suggestion(word: str, known: Mapping[str, str]) -> str:
         return ""
     close = get_close_matches(word.casefold(), [other for other in known if len(other) <= 60], 1, 0.75)
     return f" (is it {shown(known[close[0]])}?)" if close else ""
+
+
+STATUSES = terms(
+    {
+        "done": "done, complete, completed, finished, closed, resolved, delivered, TK_Complete, erledigt, fertig, "
+        "abgeschlossen, terminé, terminée, fait, achevé, achevée, completado, completada, terminado, terminada, hecho, "
+        "finalizado, finalizada, concluído, concluída, feito, completato, completata, fatto, voltooid, gereed, klar, "
+        "zakończone, tamamlandı, готово, выполнено, завершено, завершена, 已完成, 完成, 完了, 완료",
+        "started": "in progress, started, doing, ongoing, underway, wip, working on it, in review, TK_Active, "
+        "in arbeit, in bearbeitung, en cours, en curso, en progreso, en proceso, em andamento, in corso, bezig, "
+        "pågår, w toku, в работе, 进行中, 進行中, 진행 중",
+        "dropped": "cancelled, canceled, dropped, won't do, won't fix, rejected, duplicate, inactive, abgebrochen, "
+        "storniert, annulé, annulée, cancelado, cancelada, annullato, отменено, 已取消, 中止, 취소",
+        "open": "not started, to do, open, new, planned, pending, backlog, scheduled, upcoming, future task, ready, "
+        "not yet started, selected for development, TK_NotStart, offen, geplant, nicht begonnen, à faire, "
+        "non commencé, pendiente, por hacer, no iniciado, pendente, a fazer, não iniciado, da fare, не начато, "
+        "未开始, 未着手, 예정",
+    }
+)
+ROW_TYPES = terms(
+    {
+        "milestone": "milestone, start milestone, finish milestone, TT_Mile, TT_FinMile, meilenstein, jalon, hito, "
+        "marco, веха, 里程碑",
+        "summary": "summary, phase, group, section, heading, project, sammelvorgang, fase",
+        "span": "level of effort, wbs summary, TT_LOE, TT_WBS, hammock",
+    }
+)
+SCHEDULED_BY_LINKS = terms(
+    {
+        True: "auto scheduled, auto, automatic, automatisch geplant, planifié automatiquement, planification "
+        "automatique, programada automáticamente, agendada automaticamente, programmazione automatica, "
+        "автоматическое планирование, 自动计划"
+    }
+)
+RESOURCE_TYPES: dict[str, Literal["work", "material", "cost"]] = terms(
+    {
+        "work": "work, labor, labour, nonlabor, person, equipment, machine, arbeit, travail, trabajo, trabalho, "
+        "lavoro, трудовой, 工时",
+        "material": "material, materials, matériel, consommable, materiale, материальный, 材料",
+        "cost": "cost, expense, kosten, coût, costo, custo, затраты, 成本",
+    }
+)
+CONSTRAINTS: dict[str, ConstraintType | Literal["ASAP", "ALAP"]] = terms(
+    {
+        "ASAP": "ASAP, as soon as possible, so früh wie möglich, dès que possible, lo antes posible, "
+        "o mais breve possível, il più presto possibile, как можно раньше, 越早越好",
+        "ALAP": "ALAP, as late as possible, CS_ALAP, so spät wie möglich, le plus tard possible, lo más tarde posible, "
+        "o mais tarde possível, il più tardi possibile, как можно позже, 越晚越好",
+        "MSO": "MSO, must start on, start on, mandatory start, CS_MSO, CS_MANDSTART, muss anfangen am, "
+        "doit commencer le, debe comenzar el, deve iniciar em, deve iniziare il, фиксированное начало, 必须开始于",
+        "MFO": "MFO, must finish on, finish on, mandatory finish, CS_MEO, CS_MANDFIN, muss enden am, doit finir le, "
+        "debe finalizar el, deve terminar em, deve finire il, фиксированное окончание, 必须完成于",
+        "SNET": "SNET, start no earlier than, start on or after, CS_MSOA, anfang nicht früher als, "
+        "début au plus tôt le, no comenzar antes del, não iniciar antes de, iniziare non prima del, начало не ранее, "
+        "不得早于...开始",
+        "SNLT": "SNLT, start no later than, start on or before, CS_MSOB, anfang nicht später als, "
+        "début au plus tard le, no comenzar después del, não iniciar depois de, iniziare non oltre il, "
+        "начало не позднее, 不得晚于...开始",
+        "FNET": "FNET, finish no earlier than, finish on or after, CS_MEOA, ende nicht früher als, "
+        "fin au plus tôt le, no finalizar antes del, não terminar antes de, finire non prima del, окончание не ранее, "
+        "不得早于...完成",
+        "FNLT": "FNLT, finish no later than, finish on or before, CS_MEOB, ende nicht später als, "
+        "fin au plus tard le, no finalizar después del, não terminar depois de, finire non oltre il, "
+        "окончание не позднее, 不得晚于...完成",
+    }
+)

@@ -5,7 +5,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from dgpjax.planning.files.sheets.cells.currencies import currency_in
-from dgpjax.planning.files.sheets.cells.units import unit_of
+from dgpjax.planning.files.sheets.cells.numbers import unit_of
 from dgpjax.planning.files.sheets.grids.grid import HEADER_SEARCH_ROWS, Grid, Unreadable, Value, text_of
 from dgpjax.planning.files.sheets.headers.matching import MAX_HEADER_LENGTH, is_qualifier
 
@@ -22,15 +22,15 @@ class Header(NamedTuple):
 
 
 def find_header(grid: Grid, fields_of: Fields, required: tuple[tuple[str, ...], ...]) -> Header:
-    def search_model(header: Header) -> tuple[bool, int, bool]:
+    def merit(header: Header) -> tuple[bool, int, bool]:
         known = sum(bool(fields_of(text)) for text in set(header.texts.values()))
         return all(header.fields.intersection(group) for group in required), known, len(header.texts) > 1
 
     rows = list(islice(sorted(grid.rows.items()), HEADER_SEARCH_ROWS))
     if not rows:
         return Header(1, {}, set())
-    best = max((_header(number, cells, fields_of) for number, cells in rows), key=search_model)
-    if search_model(best)[1] < 2 and not search_model(best)[0]:  # a lone known word is as likely a label or a task
+    best = max((_header(number, cells, fields_of) for number, cells in rows), key=merit)
+    if merit(best)[1] < 2 and not merit(best)[0]:  # a lone known word is as likely a label or a task
         widest = max(len(cells) for _, cells in rows)
         best = _header(*next(row for row in rows if len(row[1]) >= 0.7 * widest), fields_of)
     if units := _units(grid.rows.get(best.row + 1, {}), best):

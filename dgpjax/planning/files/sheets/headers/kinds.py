@@ -1,9 +1,121 @@
-"""The kinds of sheet and their fields."""
+"""The kinds of sheet, and the headers by which each of their fields is known, the likeliest first.
+
+Headers before a bar are taken at their word. The others count only where the cells bear them out. English and the
+tools' own names come first, then German, French, Spanish, Portuguese, Italian, Dutch, Swedish, Polish, Turkish,
+Russian, Chinese, Japanese and Korean. Words such as "planned", "task" and "date" need not be listed: see `matching`.
+"""
 
 from dgpjax.planning.files.sheets.headers import contents
 from dgpjax.planning.files.sheets.headers.matching import SheetKind
-from dgpjax.planning.files.sheets.headers.task_headers import TASK_HEADERS
 
+# A header that can mean two things goes to the earlier field.
+TASK_HEADERS = {
+    "summary": "| summary, is summary, sammelvorgang, récapitulative, resumen, resumo, riepilogo, суммарная задача, "
+    "摘要",
+    "milestone": "| milestone, is milestone, meilenstein, jalon, hito, marco, cardine, mijlpaal, milstolpe, веха, "
+    "里程碑, マイルストーン, 마일스톤",
+    "id": "id, task id, #, no, nr, activity id, task_code, issue key | key, number, n°, nº, num, serial no, sr no, "
+    "sl no, s no, sn, seq, item no, item id, item #, ref, code, line, row, item, step, ticket, unique id, nummer, "
+    "numéro, código, codice, lp, vorgangsschlüssel, №, ид, номер, 标识号, 编号, 序号, 番号, 번호",
+    "name": "name, task name, task, activity name, activity | title, summary, tasks, activities, item name, "
+    "work item, action item, action, work package, primary, primary column, subject, vorgangsname, vorgang, aufgabe, "
+    "aufgabenname, arbeitspaket, aktivität, tätigkeit, zusammenfassung, nom de la tâche, tâche, tâches, nom, "
+    "activité, libellé, intitulé, titre, nombre de tarea, tarea, tareas, nombre, actividad, actividades, "
+    "nome da tarefa, tarefa, tarefas, nome, atividade, atividades, nome attività, attività, taaknaam, taak, naam, "
+    "activiteit, aktivitetsnamn, aktivitet, uppgift, namn, nazwa zadania, zadanie, nazwa, görev adı, görev, "
+    "название задачи, задача, название, наименование, наименование работ, имя, 任务名称, 任务, 任務名稱, 名称, "
+    "タスク名, タスク, 作業名, 名前, 작업 이름, 작업명, 작업, 이름, item, sub phase, subtask, description, desc, "
+    "descr, deliverable, deliverables, step, feature, bezeichnung, beschreibung, titel, désignation, descripción, "
+    "descrição, descrizione, título, omschrijving, описание, milestone, milestone description, phase, stage, étape, "
+    "etapa, fase, этап",
+    "duration": "duration, duration days, days, scheduled duration | original duration, target_drtn_hr_cnt, "
+    "at completion duration, working days, work days, calendar days, no of days, number of days, # of days, # days, "
+    "days required, weeks, months, length, dauer, tage, durée, jours, duración, días, duração, durata, giorni, duur, "
+    "varaktighet, czas trwania, süre, длительность, продолжительность, 工期, 持续时间, 天数, 期間, 日数, 기간, "
+    "time required, expected time, most likely, time, remaining duration",
+    "start": "| start, begin, starts, beginning, starting, start on, start time, timeline start, start_date, from, "
+    "anfang, beginn, startdatum, anfangsdatum, starttermin, von, début, comienzo, inicio, inizio, begindatum, "
+    "rozpoczęcie, rozpoczęcia, początek, başlangıç, начало, начала, 开始时间, 开始日期, 开始, 開始日, 開始, 開始日期, "
+    "시작일, 시작 날짜, 시작, early start",
+    "finish": "| finish, end, ends, ending, end on, end time, timeline end, finish time, completion, to, ende, "
+    "enddatum, endtermin, fertig stellen, bis, fin, final, finalización, término, fim, conclusão, fine, einde, "
+    "einddatum, slut, slutdatum, zakończenie, zakończenia, koniec, bitiş, окончание, окончания, конец, 完成时间, "
+    "结束时间, 结束日期, 完成日期, 结束, 終了日, 終了, 結束日期, 종료일, 완료 날짜, 종료, early finish",
+    "dates": "| date, timeline, date range, period, when, schedule, datum, zeitraum, fecha, data, дата, 日期, 日付",
+    "first_period": "| start, begin, start date, start period, week start, month start, from week, anfang, début",
+    "last_period": "| end, finish, end period, week end, month end, to week, ende, fin",
+    "deadline": "| deadline, due, due on, due by, finish by, needed by, target date, delivery, stichtag, frist, "
+    "fälligkeitsdatum, fällig, échéance, limite, vencimiento, entrega, prazo, scadenza, termin, крайний срок, срок, "
+    "期限, 截止日期, 期日, 마감일",
+    "not_before": "not_before, start no earlier than, earliest start, release date | earliest begin",
+    "actual_start": "| act_start_date, started, started at",
+    "actual_finish": "| act_end_date, completed at, completed on, completed, resolved, closed, finished",
+    "predecessors": "predecessor details, pred_details, predecessors, predecessor, after, depends on, dependencies | "
+    "dependency, depends, dependent on, pred, preds, pred_list, predecessor id, predecessor ids, preceding, "
+    "immediate predecessor, immediate predecessors, prerequisite, prerequisites, requires, blocked by, waiting on, "
+    "inward issue link (blocks), outward issue link (depends), wbs predecessors, vorgänger, abhängigkeit, "
+    "abhängigkeiten, abhängig von, prédécesseurs, prédécesseur, antécédents, antériorités, dépendance, dépendances, "
+    "predecesoras, predecesora, predecesores, antecesores, dependencia, dependencias, depende de, predecessoras, "
+    "predecessora, predecessores, predecessori, dipendenze, voorafgaande taken, voorgangers, föregående aktiviteter, "
+    "poprzedniki, öncüller, предшественники, зависимости, 前置任务, 前置任務, 先行タスク, 依存, 先行, 선행 작업",
+    "successors": "| successor details, succ_details, successors, successor, succ_list, blocking, blocks, needed by, "
+    "outward issue link (blocks), inward issue link (depends), nachfolger, successeurs, sucesoras, sucessoras, "
+    "successori, последователи, 后续任务, 後続タスク, 후속 작업",
+    "link_type": "| link type, dependency type, relationship type, relationship",
+    "lag": "| lag, lead/lag",
+    "people": "people |",
+    "team": "assigned to, resource names, assignee, person, resources, resource | resource name, resource_list, "
+    "assignees, assigned, owner, owners, responsible, responsible person, person responsible, responsibility, "
+    "who, member, members, team member, team members, staff, workers, worker, crew, pic, in charge, resourcing, "
+    "ressourcennamen, ressourcenamen, ressourcen, verantwortlich, verantwortlicher, zuständig, bearbeiter, wer, "
+    "noms ressources, ressources, ressource, responsable, responsables, assigné à, nombres de los recursos, "
+    "nombres de recursos, recursos, recurso, asignado a, encargado, nomes dos recursos, responsável, nomi risorse, "
+    "risorse, responsabile, resourcenamen, verantwoordelijke, resursnamn, ansvarig, nazwy zasobów, zasoby, "
+    "odpowiedzialny, kaynak adları, sorumlu, названия ресурсов, ресурсы, исполнитель, ответственный, 资源名称, 资源, "
+    "负责人, 負責人, リソース名, リソース, 担当者, 担当, 자원 이름, 자원, 담당자, lead, team, équipe, equipo",
+    "assignments": "| assignments",
+    "share": "| allocation %, % allocation, allocation, assignment units",
+    "skills": "skills, skill, required skills, skills needed | kompetenzen, compétences, habilidades, competenze, "
+    "навыки",
+    "pausable": "pausable, pauseable, splittable |",
+    "effort": "| work, effort, efforts, original estimate, estimate, estimated time, time estimate, hours, hrs, "
+    "weeks work, days work, man hours, man days, person days, person hours, workload, arbeit, aufwand, stunden, "
+    "ursprüngliche schätzung, travail, charge, heures, trabajo, esfuerzo, horas, trabalho, esforço, lavoro, ore, "
+    "werk, uren, arbete, praca, трудозатраты, 工时, 工数, 作業時間, 작업 시간",
+    "progress": "| % complete, percent complete, % completed, % done, percent done, pct complete, complete_pct, "
+    "progress, % progress, progress %, completion, completion %, % completion, complete %, complete, completed, done, "
+    "completion status, percentage complete, physical % complete, % work complete, % abgeschlossen, fortschritt, "
+    "erledigt, % achevé, avancement, % avancement, % completado, avance, % avance, progreso, % concluída, % concluído, "
+    "progresso, % completamento, avanzamento, % voltooid, voortgang, % färdigt, % wykonania, postęp, % завершения, "
+    "прогресс, 完成百分比, 进度, 達成率, 進捗率, 進捗, 완료율, 진행률, 완료, status",
+    "remaining": "| remaining duration, remain_drtn_hr_cnt, remaining estimate, remaining work, "
+    "verbleibende dauer, durée restante, duración restante, duração restante, durata rimanente, 剩余工期",
+    "status": "| status, status_code, state, status category, completion status, statut, état, estado, stato, "
+    "situação, durum, статус, 状态, 状態, ステータス, 상태",
+    "active": "| active, is active, aktiv, actif, activo, activa, ativo, ativa, attiva, actief, активная, 活动",
+    "type": "| type, task_type, issue type, row type, typ, vorgangstyp, tipo, тип, 类型",
+    "mode": "| task mode, vorgangsmodus, mode tâche, modo de tarea, modo da tarefa, modalità attività, режим задачи, "
+    "任务模式",
+    "constraint": "| constraint type, primary constraint, cstr_type, constraint, einschränkungsart, "
+    "type de contrainte, tipo de restricción, tipo de restrição, tipo di vincolo, тип ограничения, 限制类型",
+    "constraint_date": "| constraint date, primary constraint date, cstr_date, einschränkungstermin, date contrainte, "
+    "fecha de restricción, data da restrição, data vincolo, дата ограничения, 限制日期",
+    "level": "outline level | level, outline, indent, indent level, wbs level, hierarchy, gliederungsebene, ebene, "
+    "niveau hiérarchique, niveau, nivel de esquema, nivel, nível da estrutura de tópicos, livello struttura, livello, "
+    "overzichtsniveau, dispositionsnivå, poziom konspektu, уровень структуры, уровень, 大纲级别, アウトライン レベル, "
+    "개요 수준",
+    "wbs": "| outline number, wbs, wbs id, wbs code, wbs number, wbs no, wbs #, outline, gliederungsnummer, psp-code, "
+    "psp, numéro hiérarchique, número de esquema, edt, eap, numero struttura, сдр, 大纲数字, アウトライン番号, "
+    "개요 번호",
+    "parent": "| parent, parent id, parent key, parent issue, parent name, epic link, übergeordnet, padre, 父任务",
+    "group": "| phase, stage, section, workstream, category, group, epic, milestone, work package, deliverable, "
+    "étape, lot, etapa, fase, этап, 阶段, フェーズ, 단계",
+    "subtask": "| subtask, subtasks, sub activity, teilaufgabe, sous-tâche, subtarea, subtarefa, подзадача, 子任务",
+    "fixed_cost": "| fixed cost, feste kosten, coût fixe, costo fijo, custo fixo, costo fisso, фиксированные затраты, "
+    "固定成本",
+    "cost": "| cost, total cost, budget, budgeted cost, kosten, coût, costo, coste, custo, koszt, затраты, стоимость, "
+    "成本, コスト, 비용",
+}
 DATE_FIELDS = ("start", "finish", "deadline", "not_before", "actual_start", "actual_finish", "constraint_date")
 
 TASKS = SheetKind(

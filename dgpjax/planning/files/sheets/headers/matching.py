@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from dgpjax.planning.files.sheets.cells.units import unit_of
+from dgpjax.planning.files.sheets.cells.numbers import unit_of
 from dgpjax.planning.files.sheets.cells.words import folded, key
 from dgpjax.planning.files.sheets.headers.contents import Test
 
@@ -41,7 +41,7 @@ class SheetKind:
     required: tuple[tuple[str, ...], ...]
     """One field of each group."""
     headers: Mapping[str, str]
-    """As in `task_headers`."""
+    """The spellings of each field, in the form that `kinds` describes."""
     tests: Mapping[str, Test] = field(default_factory=dict)
 
     def is_called(self, title: str) -> bool:

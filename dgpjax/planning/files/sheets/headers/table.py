@@ -9,11 +9,15 @@ from dgpjax.model.values import shown
 from dgpjax.planning.files.sheets.cells.numbers import Numbers
 from dgpjax.planning.files.sheets.cells.words import key
 from dgpjax.planning.files.sheets.grids.grid import Doubt, Grid, Look, Value, column_letters
-from dgpjax.planning.files.sheets.headers.columns import choose_columns
-from dgpjax.planning.files.sheets.headers.guesses import guess_missing, likely_field
+from dgpjax.planning.files.sheets.headers.columns import (
+    choose_columns,
+    flag,
+    guess_missing,
+    likely_field,
+    named_columns,
+)
 from dgpjax.planning.files.sheets.headers.header_row import Header, find_header
 from dgpjax.planning.files.sheets.headers.matching import SheetKind
-from dgpjax.planning.files.sheets.headers.named import flag, named_columns
 from dgpjax.planning.findings import CellError, Findings, listed
 
 T = TypeVar("T")

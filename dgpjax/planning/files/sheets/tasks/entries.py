@@ -2,24 +2,65 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from datetime import date
-from functools import partial
+from fractions import Fraction
+from functools import cache, partial
 
 from dgpjax.model.errors import InputError
 from dgpjax.model.limits import MAX_TASKS
 from dgpjax.model.values import shown
 from dgpjax.planning.files.sheets.cells import words
 from dgpjax.planning.files.sheets.cells.dates import Dates, ends_of
-from dgpjax.planning.files.sheets.cells.states import ROW_TYPES
-from dgpjax.planning.files.sheets.cells.units import Length
-from dgpjax.planning.files.sheets.grids.grid import Value
+from dgpjax.planning.files.sheets.cells.links import Link
+from dgpjax.planning.files.sheets.cells.numbers import Length, Unit, unit_in
+from dgpjax.planning.files.sheets.cells.words import ROW_TYPES
+from dgpjax.planning.files.sheets.grids.grid import Number, Value, text_of
 from dgpjax.planning.files.sheets.headers.table import Row, Table
-from dgpjax.planning.files.sheets.tasks.entry import Entry
-from dgpjax.planning.files.sheets.tasks.ids import identify
-from dgpjax.planning.files.sheets.tasks.lengths import length_reader, read_durations
 from dgpjax.planning.findings import CellError
+from dgpjax.planning.project.rows import Assignment
 
 MAX_DAYS_IN_ALL = 2_500_000
+_RANGE = re.compile(r"[0-9.]+ ?(?:[-–]|to) ?([0-9.]+ ?\D*)")
+
+
+@dataclass(eq=False)
+class Entry:
+    """A row on its way into the project. Each step of the reading fills in some more."""
+
+    row: Row
+    name: str
+    name_field: str
+    id: str = ""
+    written_id: str = ""
+    """Empty where the row has none, and perhaps not unique."""
+    type: str = ""
+    start: date | None = None
+    finish: date | None = None
+    deadline: date | None = None
+    length: Length | None = None
+    """Once the times are settled, None is from `start` to `finish`."""
+    effort: Length | None = None
+    remaining: Length | None = None
+    links: list[tuple["Entry", Link]] = field(default_factory=list)
+    team: list[Assignment] = field(default_factory=list)
+    workers: list[str] = field(default_factory=list)
+    """Those of the team that are no material or cost."""
+    has_shares: bool = False
+    one_of: tuple[str, ...] | None = None
+    level: int = 1
+    is_summary: bool = False
+    active: bool = True
+    done: Fraction | None = None
+    """None until it has begun."""
+    actual_start: date | None = None
+    actual_finish: date | None = None
+
+    @property
+    def is_bare(self) -> bool:
+        """Nothing but a name, as a heading is."""
+        said = self.start, self.finish, self.deadline, self.length, self.effort, self.links, self.team, self.one_of
+        return not (any(said) or self.type == "milestone" or any(map(self.row.value, ("duration", "skills"))))
 
 
 def read_entries(
@@ -100,3 +141,84 @@ def _named(row: Row) -> Entry | None:
         return None
     subtask = row.attempt("subtask", words.line, "")
     return Entry(row, f"{name}: {subtask}" if subtask else name, "name")
+
+
+def identify(entries: list[Entry], table: Table) -> None:
+    for entry, text in zip(entries, column_of_ids(entries, table.columns.get("id", [-1])[0]), strict=True):
+        if isinstance(entry.row.value("id"), date):
+            entry.row.read("id", words.identifier, "")
+        entry.written_id = "" if entry.name_field == "id" else text
+    written = {entry.written_id for entry in entries}
+    first_row: dict[str, int] = {}
+    for position, entry in enumerate(entries, 1):
+        row, task = entry.row, entry.written_id
+        entry.id = task or (f"row {row.number}" if str(position) in written else str(position))
+        if first_row.setdefault(entry.id, row.number) == row.number:
+            continue
+        if table.strict:
+            lost_zero = isinstance(row.value("id"), Number) and "." in task
+            remedy = "format the column as Text, or 1.10 becomes 1.1" if lost_zero else "give each task its own"
+            row.fault("id", f"the id {shown(task)} is also that of row {first_row[entry.id]}; {remedy}")
+            entry.written_id = ""
+        else:
+            table.findings.notice(f"Ids that stand in more than one row of {table.place}", entry.id)
+        entry.id = f"{entry.id} in row {row.number}"
+
+
+def column_of_ids(entries: list[Entry], index: int) -> list[str]:
+    """With what spreadsheets and other programs do to such numbers undone."""
+    cells = [entry.row.cells.get(index, "") for entry in entries]
+    texts = [words.line(cell) if isinstance(cell, str | Number) and cell != "-" else "" for cell in cells]
+    # "3.0" is what some programs make of 3, unless it stands beside ids such as "3.1".
+    if not any(re.search(r"\.0*[1-9]", text) for text in texts):
+        return [re.sub(r"^([0-9]+)\.0+$", r"\1", text) for text in texts]
+    seen: set[str] = set()
+    for position, text in enumerate(texts):
+        tenth = re.fullmatch(r"([0-9]+)\.([1-9])", text)
+        if tenth and text in seen and f"{tenth[1]}.{int(tenth[2]) * 10 - 1}" in seen:  # 1.10 comes after 1.9
+            texts[position] += "0"
+        seen.add(texts[position])
+    return texts
+
+
+def length_reader(table: Table, field: str, week: int) -> Callable[[Value], Length]:
+    header = table.header(field)
+    unit = unit_in(header)
+    if field == "duration" and table.has("first_period"):
+        unit = unit or unit_in(table.header("first_period"))
+    if field == "effort" and unit is None:
+        bare = [text for value in table.values(field) if (text := _bare_number(value))]
+        in_seconds = bool(bare) and all(text.isdigit() and len(text) < 12 and int(text) % 60 == 0 for text in bare)
+        in_seconds = in_seconds and any(int(text) >= 1800 for text in bare)  # as Jira writes them
+        unit = Unit("second" if in_seconds else "hour")
+        if bare:
+            table.findings.notice(
+                f"The column {shown(header)} of {table.place} is read as {unit.name}s of work; if it holds days, "
+                f"add {table.flag('duration', table.columns[field][0])}"
+            )
+    return cache(partial(table.numbers(week, field).length, default_unit=unit))
+
+
+def _bare_number(value: Value) -> str:
+    is_bare = not value.words if isinstance(value, Number) else isinstance(value, str) and value[-1].isdigit()
+    return text_of(value) if is_bare and ":" not in text_of(value) else ""
+
+
+def read_durations(entries: list[Entry], read: Callable[[Value], Length], table: Table) -> None:
+    errors = []
+    for entry in entries:
+        if (value := entry.row.value("duration")) is None:
+            continue
+        if not table.strict and isinstance(value, str) and (estimate := _RANGE.fullmatch(value[:60])):
+            table.findings.alteration("Of a range of durations, the longest is planned", f"{entry.name} ({value})")
+            value = estimate[1]
+        try:
+            entry.length = read(value)
+        except CellError as error:
+            errors.append((entry, error))
+    is_hopeless = len(errors) >= sum(entry.length is not None for entry in entries)
+    for entry, fault in errors:
+        if is_hopeless and not (entry.start and entry.finish):
+            entry.row.fault("duration", str(fault))
+        else:
+            entry.row.pass_over("duration", fault, unless_strict=not (entry.start and entry.finish))

@@ -8,13 +8,11 @@ from dgpjax.model.limits import MAX_LINKS
 from dgpjax.model.values import shown
 from dgpjax.planning.files.sheets.cells import words
 from dgpjax.planning.files.sheets.cells.links import TYPES, Link, Links, with_lag
-from dgpjax.planning.files.sheets.cells.numbers import Numbers
-from dgpjax.planning.files.sheets.cells.units import unit_in
+from dgpjax.planning.files.sheets.cells.numbers import Numbers, unit_in
 from dgpjax.planning.files.sheets.grids.grid import Doubt, Value, column_letters
 from dgpjax.planning.files.sheets.headers import contents
 from dgpjax.planning.files.sheets.headers.table import Row, Table
-from dgpjax.planning.files.sheets.tasks.entry import Entry
-from dgpjax.planning.files.sheets.tasks.ids import column_of_ids
+from dgpjax.planning.files.sheets.tasks.entries import Entry, column_of_ids
 from dgpjax.planning.findings import CellError
 
 _SAMPLED_ROWS, _MOST_COLUMNS_TRIED = 100, 8

@@ -8,10 +8,10 @@ from dgpjax.model.values import shown
 from dgpjax.planning.files.sheets.cells import words
 from dgpjax.planning.files.sheets.cells.dates import Dates
 from dgpjax.planning.files.sheets.cells.numbers import Numbers
-from dgpjax.planning.files.sheets.cells.states import STATUSES
+from dgpjax.planning.files.sheets.cells.words import STATUSES
 from dgpjax.planning.files.sheets.grids.grid import Number, Value, text_of
 from dgpjax.planning.files.sheets.headers.table import Row, Table
-from dgpjax.planning.files.sheets.tasks.entry import Entry
+from dgpjax.planning.files.sheets.tasks.entries import Entry
 from dgpjax.planning.findings import CellError
 
 

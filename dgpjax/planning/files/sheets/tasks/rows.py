@@ -1,4 +1,4 @@
-"""The project's rows, from the entries and the cells that need no more than reading."""
+"""Makes the project's rows from the entries, and from the cells that need no more than reading."""
 
 from datetime import date, timedelta
 from fractions import Fraction
@@ -8,10 +8,10 @@ from dgpjax.model.values import shown
 from dgpjax.planning.files.sheets.cells import words
 from dgpjax.planning.files.sheets.cells.dates import Dates
 from dgpjax.planning.files.sheets.cells.links import Link
-from dgpjax.planning.files.sheets.cells.states import CONSTRAINTS, SCHEDULED_BY_LINKS
-from dgpjax.planning.files.sheets.cells.units import Length
+from dgpjax.planning.files.sheets.cells.numbers import Length
+from dgpjax.planning.files.sheets.cells.words import CONSTRAINTS, SCHEDULED_BY_LINKS
 from dgpjax.planning.files.sheets.headers.table import Table
-from dgpjax.planning.files.sheets.tasks.entry import Entry
+from dgpjax.planning.files.sheets.tasks.entries import Entry
 from dgpjax.planning.findings import CellError
 from dgpjax.planning.project.rows import Constraint, Dependency, Progress, Row
 from dgpjax.planning.project.work_time import evening, morning

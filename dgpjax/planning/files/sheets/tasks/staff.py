@@ -15,7 +15,7 @@ from dgpjax.planning.files.sheets.cells.links import Links
 from dgpjax.planning.files.sheets.cells.teams import GROUPS, MAX_UNITS, Member, Teams
 from dgpjax.planning.files.sheets.grids.grid import Number, Value, text_of
 from dgpjax.planning.files.sheets.headers.table import Row, Table
-from dgpjax.planning.files.sheets.tasks.entry import Entry
+from dgpjax.planning.files.sheets.tasks.entries import Entry
 from dgpjax.planning.findings import CellError
 from dgpjax.planning.project.project import Resource
 from dgpjax.planning.project.rows import Assignment

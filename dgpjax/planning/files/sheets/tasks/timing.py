@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from dgpjax.model.problem import merged
-from dgpjax.planning.files.sheets.cells.units import Length
+from dgpjax.planning.files.sheets.cells.numbers import Length
 from dgpjax.planning.files.sheets.headers.table import Table
 from dgpjax.planning.files.sheets.tasks.counting import (
     EVERY_DAY,
@@ -16,11 +16,13 @@ from dgpjax.planning.files.sheets.tasks.counting import (
     Week,
     counting_of,
     days_between,
+    hand_over,
+    reconcile,
     shifted,
+    take_as_effort,
     week_of,
 )
-from dgpjax.planning.files.sheets.tasks.entry import Entry
-from dgpjax.planning.files.sheets.tasks.reconciling import hand_over, reconcile, take_as_effort
+from dgpjax.planning.files.sheets.tasks.entries import Entry
 from dgpjax.planning.findings import CellError
 from dgpjax.planning.project.project import Booking
 
