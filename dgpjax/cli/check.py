@@ -42,6 +42,6 @@ def run(args: argparse.Namespace) -> int:
     late = sum(not run.meets_deadline for run in runs)
     print(f"{problem.name}: {len(runs):,} checked; every schedule keeps the rules and has its stated cost")
     if late:
-        missed = "the deadline" if problem.is_plain else "a date or a budget"
+        missed = "a date or a budget" if problem.has_limits else "the deadline"
         print(f"{late:,} of them miss {missed}, as their status says")
     return 3 if late else 0

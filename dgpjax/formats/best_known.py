@@ -13,6 +13,7 @@ from dgpjax.formats.lines import Line
 from dgpjax.formats.names import name_of
 from dgpjax.formats.paths import SUFFIXES
 from dgpjax.formats.text import read_text
+from dgpjax.model.critical_path import critical_path
 from dgpjax.model.errors import InputError
 from dgpjax.model.problem import Problem
 from dgpjax.model.result import Run
@@ -96,21 +97,10 @@ def _entries(path: Path) -> dict[str, list[_Entry]]:
     return entries
 
 
-def critical_path(problem: Problem) -> int:
-    """The makespan with every task in its shortest mode and no limit on resources."""
-    table, starts, finishes = problem.mode_table, [0] * len(problem.tasks), [0] * len(problem.tasks)
-    for task in problem.order:
-        ends = [problem.tasks[task].release, 0]
-        for other, from_start, to_finish, lag in problem.constraints[task]:
-            ends[to_finish] = max(ends[to_finish], (starts if from_start else finishes)[other] + lag)
-        shortest = int(table.duration[table.first_mode[task] : table.first_mode[task + 1]].min())
-        starts[task], finishes[task] = ends[0], max(ends[0] + shortest, ends[1])
-    return max(finishes)
-
-
 def _costs_its_makespan(problem: Problem) -> bool:
     money = problem.money
-    return money.amount(money.overhead) == 1 and not any(money.hire_costs) and not problem.mode_table.cost.any()
+    is_unpaid = not any(money.hire_costs) and not problem.mode_table.cost.any()
+    return money.amount(money.overhead) == 1 and is_unpaid and problem.only_makespan_matters
 
 
 def _entry_for(file: Path, problem: Problem, entries: list[_Entry]) -> _Entry | None:

@@ -59,6 +59,10 @@ def _run(document: Document, place: Place, value: Any) -> Run:
         raise document.fault((*place, "status"), f"the status is unknown; use one of {', '.join(get_args(Status))}")
     amounts = ["cost"] if fields.get("lower_bound") is None else ["cost", "lower_bound"]
     stated |= {key: _amount(document, fields, place, key) for key in amounts}
+    if fields.get("extra") is not None:
+        at = (*place, "extra")
+        extra = document.mapping(fields["extra"], at, [], None)
+        stated["extra"] = {name: document.typed(extra, at, name, int) for name in extra}
     rows = document.items(fields["schedule"], (*place, "schedule"))
     return Run(schedule=tuple(_placement(document, *row) for row in rows), **stated)
 
@@ -75,11 +79,17 @@ def read_claims(results: Path) -> Claims:
 
 
 def faults(problem: Problem, run: Run) -> Iterator[str]:
-    """What is wrong with a run. A schedule that misses a date or a budget is right if its status says so."""
-    if broken := violations(problem, run.schedule):
+    """What is wrong with a run. A schedule that misses a date or a budget is right if its status says so.
+
+    A run has just the extra units that it states, and pays for them all, even for those that it could do without.
+    """
+    if broken := violations(problem, run.schedule, run.extra):
         yield from broken
         return
-    cost, makespan = schedule.cost(problem, run.schedule), schedule.makespan(run.schedule)
+    needed, prices = schedule.extra_units(problem, run.schedule), problem.extra_costs
+    spare = sum(prices[problem.resource_index[name]] * (n - needed.get(name, 0)) for name, n in run.extra.items())
+    cost = problem.money.amount(schedule.cost_units(problem, run.schedule) + spare)
+    makespan = schedule.makespan(run.schedule)
     if not math.isclose(cost, run.cost, rel_tol=1e-15, abs_tol=_HALF_A_CENT):
         yield f"the cost is {cost:.2f}, not {run.cost:.2f}"
     if makespan != run.makespan:
@@ -89,6 +99,7 @@ def faults(problem: Problem, run: Run) -> Iterator[str]:
         yield from (f"the status is {run.status}, but {miss}" for miss in missed)
     elif not missed:
         kept = f"ends at {makespan} and the deadline is {problem.deadline}"
-        yield f"the status is {run.status}, but the schedule {kept if problem.is_plain else 'misses no date or budget'}"
+        kept = "misses no date or budget" if problem.has_limits else kept
+        yield f"the status is {run.status}, but the schedule {kept}"
     if not missed and run.lower_bound is not None and run.lower_bound > cost + _HALF_A_CENT:
         yield f"the lower bound {run.lower_bound:.2f} is above the cost {cost:.2f}"

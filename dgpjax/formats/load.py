@@ -13,7 +13,7 @@ from functools import lru_cache
 from numbers import Real
 from pathlib import Path
 
-from dgpjax.formats import imopse, network, patterson, problem_json, psplib
+from dgpjax.formats import fjs, imopse, network, patterson, problem_json, psplib
 from dgpjax.formats.lines import located
 from dgpjax.formats.names import distinct, name_of
 from dgpjax.formats.paths import SUFFIXES, AnyPath, files_in, problem_files
@@ -38,7 +38,7 @@ def read_problem(
     deadline_factor: float | None = None,
     classic: bool = False,
 ) -> Problem:
-    """One `.sm`, `.mm`, `.rcp`, `.def` or `.json` file. The keywords are the flags of `dgpjax evolve`."""
+    """One `.sm`, `.mm`, `.rcp`, `.def`, `.fjs` or `.json` file. The keywords are the flags of `dgpjax evolve`."""
     return Loader(resources, scenario_seed, deadline, deadline_factor, classic).read(Path(os.fsdecode(path)))
 
 
@@ -124,6 +124,8 @@ class Loader:
             return network.classic(_NETWORK_READERS[suffix](path, read_text(path), True), name)
         if suffix == ".def":
             return imopse.parse(path, read_text(path), name, self.classic)
+        if suffix == ".fjs":
+            return fjs.parse(path, read_text(path), name)
         if suffix == ".json":
             return problem_json.parse(path, read_text(path), name)
         if not os.path.exists(path):

@@ -8,13 +8,13 @@ from typing import Any, TypeVar
 from dgpjax.formats.strict_json import Document, Place
 from dgpjax.model.errors import ProblemError
 from dgpjax.model.limits import MAX_RESOURCES, MAX_TASKS
-from dgpjax.model.problem import Link, Mode, Problem, Resource, Task
+from dgpjax.model.problem import Extra, Link, Mode, Penalty, Problem, Resource, Task
 from dgpjax.model.values import blamed
 
-VERSION = 2
+VERSION = 3
 OUR_OPENINGS = tuple(f'{{"version": {version}, "name": ' for version in range(1, VERSION + 1))
 Made = TypeVar("Made")
-_TASK_KEYS = ("duration", "modes", "after", "release", "pausable", "due", "start")
+_TASK_KEYS = ("duration", "modes", "after", "release", "pausable", "due", "start", "penalty")
 _encode = json.JSONEncoder(ensure_ascii=False, check_circular=False, default=vars).encode
 
 
@@ -23,11 +23,13 @@ def _id(value: Any) -> Any:
     return str(value) if type(value) is int else value
 
 
-def _made(document: Document, place: Place, kind: Callable[..., Made], fields: dict, task: object = None) -> Made:
+def _made(document: Document, place: Place, kind: Callable[..., Made], fields: dict, owner: object = None) -> Made:
+    """`owner` is the id of the task or resource that this is a part of."""
     try:
         return kind(**fields)
     except ProblemError as error:
-        raise document.fault(place, str(blamed("task", task, error) if isinstance(task, str) else error)) from None
+        fault = blamed("task" if place[0] == "tasks" else "resource", owner, error) if isinstance(owner, str) else error
+        raise document.fault(place, str(fault)) from None
 
 
 def _link(document: Document, place: Place, value: Any, task: object) -> Any:
@@ -47,12 +49,21 @@ def _task(document: Document, place: Place, value: Any) -> Task:
     fields["after"] = [_link(document, *at, name) for at in document.items(fields.get("after", []), (*place, "after"))]
     if fields.get("modes") is not None:
         fields["modes"] = [_mode(document, *at, name) for at in document.items(fields["modes"], (*place, "modes"))]
+    if fields.get("penalty") is not None:
+        at = (*place, "penalty")
+        fields["penalty"] = _made(
+            document, at, Penalty, document.mapping(fields["penalty"], at, ["after", "rate"], []), name
+        )
     return _made(document, place, Task, fields)
 
 
 def _resource(document: Document, place: Place, value: Any) -> Resource:
-    fields = document.mapping(value, place, ["id"], ["rate", "hire_cost", "busy", "capacity"])
-    return _made(document, place, Resource, {**fields, "id": _id(fields["id"])})
+    fields = dict(document.mapping(value, place, ["id"], ["rate", "hire_cost", "busy", "capacity", "extra"]))
+    name = fields["id"] = _id(fields["id"])
+    if fields.get("extra") is not None:
+        at = (*place, "extra")
+        fields["extra"] = _made(document, at, Extra, document.mapping(fields["extra"], at, ["cost"], ["most"]), name)
+    return _made(document, place, Resource, fields)
 
 
 def parse(path: Path, text: str, default_name: str) -> Problem:
@@ -79,14 +90,16 @@ def parse(path: Path, text: str, default_name: str) -> Problem:
 
 
 def version_of(problem: Problem) -> int:
-    """The oldest that can express it."""
-    return 1 if problem.is_plain else VERSION
+    """The oldest version that can express it."""
+    return 1 if problem.is_plain else 3 if problem.has_extra or problem.has_penalties else 2
 
 
 def _resource_fields(resource: Resource, is_plain: bool) -> dict:
     fields = vars(resource).copy()
     if resource.capacity == 1:
         del fields["capacity"]
+    if extra := fields.pop("extra"):
+        fields["extra"] = {key: value for key, value in vars(extra).items() if value is not None}
     if is_plain and 3 in map(len, resource.busy):
         fields["busy"] = [booking[:2] for booking in resource.busy]
     return fields
@@ -108,6 +121,8 @@ def _task_fields(task: Task) -> dict:
         fields["due"] = task.due
     if task.start is not None:
         fields["start"] = task.start
+    if task.penalty:
+        fields["penalty"] = task.penalty
     return fields
 
 

@@ -83,7 +83,9 @@ def _row(placement: Placement) -> dict:
 
 def _run(run: Run, problem: Problem) -> dict:
     fields = {column: value for column in _SUMMARY if (value := getattr(run, column)) is not None}
-    if not run.meets_deadline and not problem.is_plain:
+    if problem.has_extra:
+        fields["extra"] = dict(run.extra)
+    if not run.meets_deadline and version_of(problem) > 1:
         fields["misses"] = [miss._asdict() for miss in misses(problem, run.schedule)]
     return {**fields, "schedule": list(map(_row, run.schedule))}
 

@@ -15,8 +15,10 @@ def content_digest(problem: Problem) -> str:
         problem.bookings,
         (money.unit.as_integer_ratio(), money.rates, money.hire_costs, money.overhead),
     )
-    if not problem.is_plain:
+    if not problem.is_plain:  # each version of the format adds its own parts, so that older digests stay
         parts += _general_parts(problem)
+    if problem.has_extra or problem.has_penalties:
+        parts += problem.most_extra, problem.extra_costs, sorted(problem.penalties.items())
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 

@@ -1,15 +1,18 @@
 """Every way to do every task, by number: the one form that schedulers, bounds and solvers read."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from dgpjax.model.money import Money
+from dgpjax.model.resource import Resource
+from dgpjax.model.task import Mode
 from dgpjax.model.values import WHOLE, hundredths
 
-if TYPE_CHECKING:
-    from dgpjax.model.problem import Problem
+UsableModes = Mapping[int, Mapping[int, Mode]]
+"""By the number of each task that has modes, and then by label."""
 
 
 class ModeTable(NamedTuple):
@@ -34,9 +37,9 @@ class ModeTable(NamedTuple):
     """[mode, budget]"""
     budgets: np.ndarray
     capacity: np.ndarray
-    """Rounded down to the unit, since no mode could use the rest."""
+    """With all extra units, and rounded down to the unit, since no mode could use the rest."""
     resource_unit: np.ndarray
-    """In hundredths: the largest amount that divides all of the resource's uses."""
+    """In hundredths: the largest amount that divides all of the resource's uses, and an extra unit if it has any."""
     budget_unit: np.ndarray
     """In hundredths: the largest amount that divides the budget and all its spends."""
 
@@ -54,17 +57,19 @@ class _Rows(NamedTuple):
     use_amount: np.ndarray
 
 
-def _from_durations(problem: "Problem") -> _Rows:
-    task, resource = np.nonzero(problem.durations >= 0)
-    duration = problem.durations[task, resource]
-    cost = np.array(problem.money.rates, np.int64)[resource] * duration
-    spends = np.zeros((len(task), len(problem.budgets)), np.int64)
+def _from_durations(durations: np.ndarray, budgets: Mapping[str, float], money: Money) -> _Rows:
+    task, resource = np.nonzero(durations >= 0)
+    duration = durations[task, resource]
+    cost = np.array(money.rates, np.int64)[resource] * duration
+    spends = np.zeros((len(task), len(budgets)), np.int64)
     (worked,) = np.nonzero(duration)
     return _Rows(task, resource, duration, cost, spends, worked, resource[worked], np.full(len(worked), WHOLE))
 
 
-def _from_modes(problem: "Problem", first: int) -> _Rows:
-    index, money, usable = problem.resource_index, problem.money, problem.usable_modes
+def _from_modes(
+    usable: UsableModes, resources: Sequence[Resource], budgets: Mapping[str, float], money: Money, first: int
+) -> _Rows:
+    index = {resource.id: number for number, resource in enumerate(resources)}
     modes = [mode for fitting in usable.values() for mode in fitting.values()]
     task = np.repeat(list(usable), list(map(len, usable.values())))
     label = np.fromiter(chain.from_iterable(usable.values()), np.int64)
@@ -77,8 +82,8 @@ def _from_modes(problem: "Problem", first: int) -> _Rows:
     cost = np.array([fixed[mode.cost] for mode in modes], np.int64)
     wages = np.array(money.rates, object)[use_resource] * use_amount // WHOLE  # the product may pass 64 bits
     np.add.at(cost, use_mode, wages.astype(np.int64) * duration[use_mode])
-    spends = np.zeros((len(modes), len(problem.budgets)), np.int64)
-    for column, name in zip(spends.T, problem.budgets, strict=True):
+    spends = np.zeros((len(modes), len(budgets)), np.int64)
+    for column, name in zip(spends.T, budgets, strict=True):
         column[:] = [hundredths(mode.spends.get(name, 0)) for mode in modes]
     return _Rows(task, label, duration, cost, spends, use_mode + first, use_resource, use_amount)
 
@@ -92,18 +97,27 @@ def _sorted(parts: Sequence[_Rows]) -> _Rows:
     return _Rows(*modes, *(column[by_mode] for column in (use_mode, rows.use_resource, rows.use_amount)))
 
 
-def mode_table(problem: "Problem") -> ModeTable:
-    rows = _from_durations(problem)
-    if problem.usable_modes:
-        rows = _sorted([rows, _from_modes(problem, len(rows.task))])
-    capacity = np.array([hundredths(resource.capacity) for resource in problem.resources], np.int64)
-    resource_unit = np.zeros_like(capacity)
+def mode_table(
+    durations: np.ndarray,
+    usable: UsableModes,
+    resources: Sequence[Resource],
+    most_extra: Sequence[int],
+    named_budgets: Mapping[str, float],
+    money: Money,
+) -> ModeTable:
+    """The arguments are the properties of a `Problem`."""
+    rows = _from_durations(durations, named_budgets, money)
+    if usable:
+        rows = _sorted([rows, _from_modes(usable, resources, named_budgets, money, len(rows.task))])
+    extra = WHOLE * np.array(most_extra, np.int64)
+    capacity = np.array([hundredths(resource.capacity) for resource in resources], np.int64) + extra
+    resource_unit = np.minimum(extra, WHOLE)
     np.gcd.at(resource_unit, rows.use_resource, rows.use_amount)
     resource_unit = np.where(resource_unit, resource_unit, np.maximum(capacity, 1))
-    budgets = np.array([hundredths(amount) for amount in problem.budgets.values()], np.int64)
+    budgets = np.array([hundredths(amount) for amount in named_budgets.values()], np.int64)
     budget_unit = np.maximum(np.gcd(np.gcd.reduce(rows.spends, axis=0), budgets), 1)
     narrow = {
-        "first_mode": np.searchsorted(rows.task, np.arange(len(problem.tasks) + 1)),
+        "first_mode": np.searchsorted(rows.task, np.arange(len(durations) + 1)),
         "task": rows.task,
         "label": rows.label,
         "duration": rows.duration,

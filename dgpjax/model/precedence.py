@@ -50,12 +50,18 @@ def constraint(link: str | Link, index: Mapping[str, int]) -> Constraint:
     return Constraint(index[link.task], link.type[0] == "S", link.type[1] == "F", link.lag)
 
 
+def _urgency(task: Task) -> tuple[int, int]:
+    """A sort key: fixed starts come first, then due dates, then penalties, and each kind goes by its date."""
+    dates = task.start, task.due, task.penalty.after if task.penalty else None, 0
+    return next((kind, date) for kind, date in enumerate(dates) if date is not None)
+
+
 def fixed_order(tasks: Sequence[Task], index: Mapping[str, int]) -> tuple[int, ...]:
     before = predecessor_numbers(tasks, index)
     order = first_ready(list(index), before)
-    if all(task.start is None and task.due is None for task in tasks):
+    if all(task.start is None and task.due is None and task.penalty is None for task in tasks):
         return tuple(order)
-    urgency = [(0, t.start) if t.start is not None else (1, t.due) if t.due is not None else (2, 0) for t in tasks]
+    urgency = list(map(_urgency, tasks))
     for task in reversed(order):
         for other in before[task]:
             urgency[other] = min(urgency[other], urgency[task])

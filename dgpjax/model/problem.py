@@ -1,9 +1,9 @@
 """The problem: tasks, resources and their calendars, validated on construction."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
 
@@ -15,11 +15,23 @@ from dgpjax.model.intervals import Interval, merged
 from dgpjax.model.mode_table import ModeTable, mode_table
 from dgpjax.model.money import Money
 from dgpjax.model.precedence import Constraint, Predecessor, constraint, finish_start_links, fixed_order
-from dgpjax.model.resource import Availability, Resource, availability, fully_booked
-from dgpjax.model.task import CANNOT, Link, Mode, Task, duration_row, fitting_modes
+from dgpjax.model.resource import Availability, Extra, Resource, availability, extra_for, fully_booked
+from dgpjax.model.task import CANNOT, Link, Mode, Penalty, Task, duration_row, fitting_modes
 from dgpjax.model.values import WHOLE, amounts_value, blamed, hundredths, money_value, text_value, time_value
 
-__all__ = ["CANNOT", "Interval", "Link", "Mode", "Predecessor", "Problem", "Resource", "Task", "merged"]
+__all__ = [
+    "CANNOT",
+    "Extra",
+    "Interval",
+    "Link",
+    "Mode",
+    "Penalty",
+    "Predecessor",
+    "Problem",
+    "Resource",
+    "Task",
+    "merged",
+]
 
 
 @dataclass(frozen=True)
@@ -85,15 +97,65 @@ class Problem:
 
     @cached_property
     def is_plain(self) -> bool:
-        """Version 1 of the formats can express it: one whole resource a task, and only the start waits for links."""
-        return (
-            not self.budgets
-            and not self.usable_modes
-            and all(task.due is None and task.start is None and task.pausable != "bookings" for task in self.tasks)
-            and all(link.type[1] == "S" and link.lag >= 0 for links in self._spelled_links for link in links)
-            and all(resource.capacity == 1 for resource in self.resources)
-            and all(b[2] >= 1 for resource in self.resources for b in resource.busy if len(b) == 3)
+        """Version 1 of the file formats can express it. Code that chooses how to treat a problem asks what it has."""
+        is_dated = self.has_limits or self.has_penalties
+        return self.is_disjunctive and self.has_forward_links and not is_dated and not self.pauses_for_bookings
+
+    @property
+    def has_modes(self) -> bool:
+        return bool(self.usable_modes)
+
+    @cached_property
+    def has_unary_resources(self) -> bool:
+        """Every resource has a capacity of 1 that cannot be raised, and its bookings take all of it."""
+        return all(
+            r.capacity == 1 and r.extra is None and all(b[2] >= 1 for b in r.busy if len(b) == 3)
+            for r in self.resources
         )
+
+    @property
+    def is_disjunctive(self) -> bool:
+        """Every task takes one whole resource, as in the paper and in job shops."""
+        return self.has_unary_resources and not self.has_modes
+
+    @cached_property
+    def has_forward_links(self) -> bool:
+        """Every link holds back the start of its task, and no lag is negative."""
+        return all(link.type[1] == "S" and link.lag >= 0 for links in self._spelled_links for link in links)
+
+    @cached_property
+    def has_limits(self) -> bool:
+        """A schedule can miss more than the deadline: there are due dates, fixed starts or budgets."""
+        return bool(self.budgets) or any(task.due is not None or task.start is not None for task in self.tasks)
+
+    @cached_property
+    def pauses_for_bookings(self) -> bool:
+        """Some task may pause for bookings, but not for other tasks."""
+        return any(task.pausable == "bookings" for task in self.tasks)
+
+    @cached_property
+    def has_extra(self) -> bool:
+        return any(resource.extra for resource in self.resources)
+
+    @cached_property
+    def has_penalties(self) -> bool:
+        return any(task.penalty for task in self.tasks)
+
+    @cached_property
+    def only_makespan_matters(self) -> bool:
+        """No choice of modes, people or times changes the cost, except through the makespan."""
+        table, resources = self.mode_table, max(len(self.resources), 1)
+        if (table.cost != table.cost[table.first_mode[table.task]]).any():
+            return False
+        if any(rate for _, rate in self.penalties.values()):
+            return False
+        if any(cost and most for cost, most in zip(self.extra_costs, self.most_extra, strict=True)):
+            return False
+        # A resource is hired for certain if all modes of some task use it.
+        task = np.repeat(table.task, np.diff(table.first_use)).astype(np.int64)
+        pairs, modes = np.unique(task * resources + table.use_resource, return_counts=True)
+        certain = pairs[modes == np.diff(table.first_mode)[pairs // resources]] % resources
+        return not any(self.money.hire_costs[resource] for resource in np.setdiff1d(table.use_resource, certain))
 
     @cached_property
     def _spelled_links(self) -> list[list[Link]]:
@@ -116,7 +178,7 @@ class Problem:
         names = list(self.resource_index)
         rows = chain.from_iterable(duration_row(task, names) for task in self.tasks)
         table = np.fromiter(rows, np.int32, len(self.tasks) * len(names)).reshape(len(self.tasks), len(names))
-        if any(is_small := [resource.capacity < 1 for resource in self.resources]):
+        if any(is_small := [resource.capacity + resource.allowed_extra < 1 for resource in self.resources]):
             table[(table > 0) & is_small] = CANNOT
             for task, longest in zip(self.tasks, table.max(axis=1), strict=True):
                 if longest == CANNOT and task.modes is None:
@@ -127,23 +189,62 @@ class Problem:
 
     @cached_property
     def usable_modes(self) -> dict[int, dict[int, Mode]]:
-        """By number, for the tasks with modes: those that exceed no capacity, by their index."""
-        capacities = {resource.id: resource.capacity for resource in self.resources}
+        """By number, for the tasks with modes: those that fit the capacities with all extra units, by their index."""
+        capacities = {r.id: round(r.capacity + r.allowed_extra, 2) for r in self.resources}
         return {n: fitting_modes(task, capacities, self.budgets) for n, task in enumerate(self.tasks) if task.modes}
 
     @cached_property
     def mode_table(self) -> ModeTable:
-        return mode_table(self)
+        return mode_table(self.durations, self.usable_modes, self.resources, self.most_extra, self.budgets, self.money)
+
+    @cached_property
+    def least_extra(self) -> tuple[int, ...]:
+        """By resource: the extra units that some task needs in every one of its modes."""
+        return tuple(
+            extra_for(replace(r, busy=()), [(0, 1, least)]) if r.extra else 0 for r, (least, _) in self._demands
+        )
+
+    @cached_property
+    def most_extra(self) -> tuple[int, ...]:
+        """By resource: the extra units that are allowed, but no more than all its tasks could use at once."""
+        end = limits.MAX_TIME
+        return tuple(
+            min(r.allowed_extra, extra_for(r, [(0, end, most)])) if r.extra else 0 for r, (_, most) in self._demands
+        )
+
+    @cached_property
+    def _demands(self) -> list[tuple[Resource, tuple[int, int]]]:
+        """Each resource with the hundredths of it that one task cannot avoid, and that all tasks could use at once."""
+        least, most = Counter[str](), Counter[str]()
+        if self.has_extra:
+            is_worked, is_only = self.durations > 0, (self.durations >= 0).sum(axis=1, keepdims=True) == 1
+            least.update(
+                dict(zip(self.resource_index, (WHOLE * (is_worked & is_only).any(axis=0)).tolist(), strict=True))
+            )
+            most.update(dict(zip(self.resource_index, (WHOLE * is_worked.sum(axis=0)).tolist(), strict=True)))
+            for modes in self.usable_modes.values():
+                amounts = defaultdict(list)
+                for name, amount in chain.from_iterable(mode.held.items() for mode in modes.values()):
+                    amounts[name].append(hundredths(amount))
+                for name, by_mode in amounts.items():
+                    least[name] = max(least[name], min(by_mode) if len(by_mode) == len(modes) else 0)
+                    most[name] += max(by_mode)
+        return [(resource, (least[resource.id], most[resource.id])) for resource in self.resources]
+
+    def with_extra(self, units: Mapping[str, int]) -> "Problem":
+        """The problem in which these extra units belong to the capacities, and no more can be added."""
+        raised = [replace(r, capacity=round(r.capacity + units.get(r.id, 0), 2), extra=None) for r in self.resources]
+        return replace(self, resources=raised)
 
     @cached_property
     def availability(self) -> tuple[Availability, ...]:
-        """What bookings leave of each resource, in the units of `mode_table`."""
-        return tuple(map(availability, self.resources, self.mode_table.resource_unit.tolist()))
+        """What bookings leave of each resource with all its extra units, in the units of `mode_table`."""
+        return tuple(map(availability, self.resources, self.mode_table.resource_unit.tolist(), self.most_extra))
 
     @cached_property
     def bookings(self) -> tuple[tuple[Interval, ...], ...]:
         """When all of each resource is booked, sorted and merged."""
-        return tuple(map(fully_booked, self.resources))
+        return tuple(map(fully_booked, self.resources, self.most_extra))
 
     @cached_property
     def constraints(self) -> tuple[tuple[Constraint, ...], ...]:
@@ -165,7 +266,8 @@ class Problem:
     def order(self) -> tuple[int, ...]:
         """The scheduler's fixed order: the first listed task whose predecessors are placed.
 
-        Tasks that lead to a fixed start come sooner, by that date, and after them those that lead to a due date.
+        Tasks that lead to a fixed start come sooner, by that date, then those that lead to a due date, and then
+        those that lead to a penalty.
         """
         return fixed_order(self.tasks, self.task_index)
 
@@ -176,7 +278,19 @@ class Problem:
         for name, amount in {use for mode in modes for use in mode.held.items()}:
             shares[name] = math.gcd(shares[name], hundredths(amount))
         rates, hire_costs = [r.rate for r in self.resources], [r.hire_cost for r in self.resources]
-        return Money.of(rates, hire_costs, self.overhead, {mode.cost for mode in modes}, list(shares.values()))
+        others = {mode.cost for mode in modes} | {r.extra.cost for r in self.resources if r.extra}
+        others |= {task.penalty.rate for task in self.tasks if task.penalty}
+        return Money.of(rates, hire_costs, self.overhead, others, list(shares.values()))
+
+    @cached_property
+    def extra_costs(self) -> tuple[int, ...]:
+        """By resource: what one extra unit costs, in money units."""
+        return tuple(self.money.units(r.extra.cost) if r.extra else 0 for r in self.resources)
+
+    @cached_property
+    def penalties(self) -> dict[int, tuple[int, int]]:
+        """By the number of each task that has a penalty: the time after which it pays, and its rate in money units."""
+        return {n: (t.penalty.after, self.money.units(t.penalty.rate)) for n, t in enumerate(self.tasks) if t.penalty}
 
     @cached_property
     def longest_work(self) -> int:
@@ -200,6 +314,8 @@ class Problem:
         """No schedule within the horizon costs more money units than this."""
         money = self.money
         ceiling = money.overhead * max(self.horizon, 1) + sum(money.hire_costs)
+        ceiling += sum(cost * max(most, 1) for cost, most in zip(self.extra_costs, self.most_extra, strict=True))
+        ceiling += sum(rate for _, rate in self.penalties.values()) * max(self.horizon, 1)
         ceiling += max(money.rates, default=0) * max(self._longest_alone, 1)
         return ceiling + sum(max(map(self.mode_cost, modes.values())) for modes in self.usable_modes.values())
 

@@ -45,6 +45,8 @@ class Run:
     """[generation, HISTORY_COLUMNS]; generation 0 is the first population, whose share is of all its members."""
     shortfall: int = field(default=0, compare=False)
     """How far the schedule is from keeping its dates and budgets; 0 if it keeps them all."""
+    extra: Mapping[str, int] = field(default_factory=dict, hash=False)
+    """The units that the schedule adds to each resource's capacity, where it adds any. The cost includes them."""
 
     @property
     def meets_deadline(self) -> bool:
@@ -76,7 +78,7 @@ class Result:
     @property
     def best(self) -> Run:
         """The cheapest run that meets its deadline, or else the least late."""
-        if all(problem.is_plain for problem in self.problems):  # late runs go by makespan, whatever their deadlines
+        if not any(problem.has_limits for problem in self.problems):  # late runs then go by their makespans
             return min(self.runs, key=lambda run: _ranking(run, 0))
         return min(self.runs, key=ranking)
 

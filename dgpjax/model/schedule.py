@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from dgpjax.model.placement import Placement as Placement
 from dgpjax.model.placement import Schedule as Schedule
 from dgpjax.model.problem import Mode, Problem
+from dgpjax.model.resource import extra_for
 from dgpjax.model.values import from_hundredths, hundredths
 
 
@@ -25,9 +26,29 @@ def held(problem: Problem, placement: Placement) -> Mapping[str, float]:
     return {} if placement.resource is None else {placement.resource: 1}
 
 
+def extra_units(problem: Problem, schedule: Schedule) -> dict[str, int]:
+    """The extra units that the schedule's peaks need, for each resource that needs any."""
+    work: dict[str, list[tuple[int, int, int]]] = {resource.id: [] for resource in problem.resources if resource.extra}
+    for placement in schedule if work else ():
+        for name, amount in held(problem, placement).items():
+            if name in work:
+                work[name] += [(begin, end, hundredths(amount)) for begin, end in placement.stretches]
+    needed = {name: extra_for(problem.resources[problem.resource_index[name]], rows) for name, rows in work.items()}
+    return {name: units for name, units in needed.items() if units}
+
+
+def penalty_units(problem: Problem, schedule: Schedule) -> int:
+    """All that late tasks pay, in multiples of `problem.money.unit`."""
+    total = 0
+    for placement in schedule if problem.has_penalties else ():
+        after, rate = problem.penalties.get(problem.task_index[placement.task], (0, 0))
+        total += rate * max(placement.finish - after, 0)
+    return total
+
+
 def cost_units(problem: Problem, schedule: Schedule) -> int:
     """In multiples of `problem.money.unit`."""
-    money, index, has_modes = problem.money, problem.resource_index, bool(problem.usable_modes)
+    money, index, has_modes = problem.money, problem.resource_index, problem.has_modes
     rates, units = money.rates, money.overhead * makespan(schedule)
     hired: set[str] = set()
     for placement in schedule:
@@ -39,7 +60,8 @@ def cost_units(problem: Problem, schedule: Schedule) -> int:
             time = finish - start if segments is None else sum(end - begin for begin, end in segments)
             units += rates[index[resource]] * time
             hired.add(resource)
-    return units + sum(money.hire_costs[index[name]] for name in hired)
+    units += sum(problem.extra_costs[index[name]] * count for name, count in extra_units(problem, schedule).items())
+    return units + penalty_units(problem, schedule) + sum(money.hire_costs[index[name]] for name in hired)
 
 
 def cost(problem: Problem, schedule: Schedule) -> float:
@@ -79,7 +101,7 @@ def misses(problem: Problem, schedule: Schedule) -> list[Miss]:
     found = []
     if problem.deadline is not None and (late := makespan(schedule) - problem.deadline) > 0:
         found.append(Miss("deadline", problem.name, late, problem.deadline))
-    if problem.is_plain:
+    if not problem.has_limits:
         return found
     for placement in schedule:
         task = problem.tasks[problem.task_index[placement.task]]

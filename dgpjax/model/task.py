@@ -7,7 +7,17 @@ from typing import Any, Literal
 
 from dgpjax.model.errors import ProblemError
 from dgpjax.model.limits import MAX_AMOUNT, MAX_BUDGET, MAX_MODES_OF_A_TASK, MAX_TIME
-from dgpjax.model.values import amounts_value, blamed, lag_value, list_value, money_value, shown, text_value, time_value
+from dgpjax.model.values import (
+    amounts_value,
+    blamed,
+    lag_value,
+    list_value,
+    money_value,
+    record_value,
+    shown,
+    text_value,
+    time_value,
+)
 
 LINK_TYPES = ("FS", "SS", "FF", "SF")
 CANNOT = -1
@@ -67,8 +77,21 @@ class Mode:
 
 
 @dataclass(frozen=True)
+class Penalty:
+    """Each time unit by which a task finishes past `after` costs `rate`. Unlike a due date, it may be passed."""
+
+    after: int
+    rate: float
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            after=time_value(self.after, "a penalty's time"), rate=money_value(self.rate, "a penalty's rate")
+        )
+
+
+@dataclass(frozen=True)
 class Task:
-    """Has either `modes`, or a `duration` for which it holds an amount of 1 of one resource.
+    """A task has either `modes`, or a `duration` for which it holds an amount of 1 of one resource.
 
     A number as `duration` holds for every resource; a mapping names the only resources that can do the task.
     """
@@ -81,6 +104,7 @@ class Task:
     modes: Sequence[Mode] | None = None
     due: int | None = None
     start: int | None = None
+    penalty: Penalty | None = None
 
     def __post_init__(self) -> None:
         text_value(self.id, "a task's id")
@@ -100,6 +124,8 @@ class Task:
                 fields["due"] = time_value(self.due, "due")
             if self.start is not None:
                 fields["start"] = time_value(self.start, "start")
+            if self.penalty is not None:
+                fields["penalty"] = record_value(self.penalty, Penalty, "penalty", '{"after": 12, "rate": 100}')
         except ProblemError as error:
             raise blamed("task", self.id, error) from None
 

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
+from typing import TypeVar
 
 from dgpjax.model.errors import ProblemError
 from dgpjax.model.limits import MAX_AMOUNT, MAX_MONEY, MAX_TIME, MONEY_DECIMALS
 
 WHOLE = 100
 """An amount of 1, in hundredths."""
+Record = TypeVar("Record")
 
 
 def shown(value: object) -> str:
@@ -51,6 +53,22 @@ def text_value(value: object, what: str) -> str:
     if not value.isascii() and any("\ud800" <= character <= "\udfff" for character in value):
         raise ProblemError(f"{what} is {shown(value)}, which is not valid Unicode; retype it")
     return value
+
+
+def count_value(value: object, what: str) -> int:
+    if not _is_number(value) or value % 1 or not 0 <= value <= MAX_AMOUNT:  # type: ignore[operator]
+        raise ProblemError(f"{what} is {shown(value)}; give a whole number from 0 to {MAX_AMOUNT:,}")
+    return int(value)  # type: ignore[call-overload]
+
+
+def record_value(value: object, kind: type[Record], what: str, example: str) -> Record:
+    """A small dataclass, which may also be given as a mapping of its fields."""
+    if isinstance(value, kind):
+        return value
+    try:
+        return kind(**value)  # type: ignore[arg-type]
+    except TypeError:
+        raise ProblemError(f"{what} is {shown(value)}; give it like {example}") from None
 
 
 def lag_value(value: object, what: str) -> int:

@@ -59,6 +59,8 @@ READERS = {
     "classic.rcp": (read_classic, ROOT / "tests/formats/small.rcp"),
     "rcp": (read_problem, ROOT / "tests/formats/small.rcp"),
     "def": (read_problem, ROOT / "tests/formats/small.def"),
+    "fjs": (read_problem, ROOT / "tests/formats/small.fjs"),
+    "v3.json": (read_problem, ROOT / "tests/formats/staffing.json"),
     "json": (read_problem, ROOT / "dgpjax/examples/workshop.json"),
     "v2.json": (read_problem, ROOT / "tests/formats/general.json"),
     "best-known": (read_best_known, ROOT / "tests/formats/best_known.csv"),

@@ -11,6 +11,8 @@ TEXTS = {
     ".def": Path(__file__).with_name("small.def").read_text(),
     ".json": WORKSHOP.read_text(),
     ".JSON": Path(__file__).with_name("general.json").read_text(),  # version 2
+    ".Json": Path(__file__).with_name("staffing.json").read_text(),  # version 3
+    ".fjs": Path(__file__).with_name("small.fjs").read_text(),
 }
 
 

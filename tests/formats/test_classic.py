@@ -3,7 +3,8 @@ import re
 import pytest
 
 from dgpjax import InputError, Mode, Resource, Task, read, read_all
-from dgpjax.formats.best_known import critical_path, read_records
+from dgpjax.formats.best_known import read_records
+from dgpjax.model.critical_path import critical_path
 from dgpjax.model.problem import default_method
 from tests.formats.samples import TEXTS, saved
 

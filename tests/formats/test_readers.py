@@ -57,6 +57,26 @@ def test_a_last_job_that_takes_time_is_no_dummy(tmp_path):
     assert patterson.parse(tmp_path, "2 0\n0 1 2\n7 0\n").ids == ["2"]
 
 
+def test_a_flexible_job_shop_is_read_as_published(tmp_path):
+    problem = read(saved(tmp_path, "a.fjs", TEXTS[".fjs"]))
+    assert problem.tasks[2:4] == (Task("J1.3", {"M4": 6, "M1": 12}, ["J1.2"]), Task("J2.1", {"M2": 7}))
+    assert (len(problem.tasks), problem.overhead, problem.deadline, problem.classic) == (8, 1, None, True)
+    assert problem.resources == tuple(Resource(f"M{machine}") for machine in (1, 2, 3, 4))
+    assert read(saved(tmp_path, "a.fjs", TEXTS[".fjs"].replace("  1 2 3  ", "\n1 2 3\n"))) == problem
+
+
+def test_a_job_shop_may_count_its_machines_from_0(tmp_path):
+    problem = read(saved(tmp_path, "a.fjs", "1 2\n2 1 0 5 1 1 6\n"))
+    assert problem.durations.tolist() == [[5, -1], [-1, 6]]
+
+
+def test_a_job_shop_that_may_be_cut_in_its_last_number_says_so(tmp_path, caplog):
+    read(saved(tmp_path, "a.fjs", "1 1\n1 1 1 25\n"))
+    assert not caplog.text
+    read(saved(tmp_path, "a.fjs", "1 1\n1 1 1 2"))
+    assert "a.fjs:2: the last time is read as 2, but it may be cut off" in caplog.text
+
+
 def test_imopse_levels_and_salaries(tmp_path):
     problem = read(saved(tmp_path, "9_9_9_9.def", TEXTS[".def"]))
     assert [task.duration for task in problem.tasks] == [
@@ -119,7 +139,7 @@ FAULTS = [
     (".json", '"SS"', '"XF"', ":10:", "not supported"),
     (".json", '"id": "drill"', '"id": "turn"', ":9:", "used twice"),
     (".json", '"deadline": 30', '"deadline": "soon"', ":1:", "deadline"),
-    (".json", '"version": 1', '"version": 3, "novel": 0', ":1:", "upgrade"),
+    (".json", '"version": 1', '"version": 4, "novel": 0', ":1:", "upgrade"),
     (".json", '"cut", "duration"', '"\\ud800", "duration"', ":7:", "Unicode"),
     (".rcp", "4\t1\t0\t1\t4", "4\t1\t0\t1\t9", ":6:", "unknown successor 9"),
     (".rcp", "3\t0\t2\t1\t6", "3\t0\t2\t1\t2", ":6:", "2 -> 4 -> 2"),
@@ -160,6 +180,25 @@ FAULTS = [
     (".JSON", '"bookings"', '"weekends"', ":4:", 'true or false, or "bookings"'),
     (".JSON", '"lag": -2', '"lag": -2.5', ":7:", "task 'dry': a link's lag is -2.5"),
     (".JSON", '"due": 20', '"due": -1', ":7:", "task 'dry': due is -1"),
+    (".Json", '"most": 3', '"most": 1.5', ":2:", "resource 'Fitters': the most extra units is 1.5"),
+    (".Json", '"most": 3', '"max": 3', ":2:", "unknown key 'max'"),
+    (".Json", '{"cost": 12}', '{"most": 2}', ":3:", "has no 'cost'"),
+    (".Json", '{"cost": 12}', "2", ":3:", "give an object with cost"),
+    (".Json", '"cost": 12', '"cost": -12', ":3:", "resource 'Painters': the cost of an extra unit is -12"),
+    (".Json", '"after": 8, ', "", ":5:", "has no 'after'"),
+    (".Json", '"rate": 100', '"rate": "high"', ":5:", "task 'doors': a penalty's rate is 'high'"),
+    (".fjs", "3\t4\t1.75", "3", ":1:", "numbers of jobs and machines"),
+    (".fjs", "3\t4\t", "2\t4\t", ":4:", "goes on after job 2"),
+    (".fjs", "3\t4\t", "4\t4\t", ":4:", "ends before job 4"),
+    (".fjs", "3\t4\t", "3\t4000\t", ":1:", "past the limit"),
+    (".fjs", " 2  1 2 7", " 9000  1 2 7", ":3:", "past the limit"),
+    (".fjs", " 2  1 2 7", " 1  1 2 7", ":3:", "the line goes on after job 2"),
+    (".fjs", "1 2 7", "1 5 7", ":3:", "operation 1 of job 2 has the unknown machine 5"),
+    (".fjs", "1 2 7", "1 0 7", ":3:", "machines 0 and 4"),
+    (".fjs", "1 2 7", "0", ":3:", "lists 0 machines"),
+    (".fjs", "1 2 7", "1 2 7.5", ":3:", "a time for operation 1 of job 2 is '7.5'"),
+    (".fjs", "1 2 7", "1 2 70000000", ":3:", "task 'J2.1': duration is 70000000"),
+    (".fjs", "2 3 4 4 4", "2 3 4 3 5", ":4:", "machine 3 twice"),
     (".json", '"rate": 55, ', "", ":4:", "has no 'rate'"),
     (".sm", "     2     1 ", "     2     3 ", ":20:", "multi-mode"),
     (".sm", "):  7", "):  6", ":25:", "goes on after job 6"),

@@ -21,13 +21,13 @@ def draw_gantt(path: Path, problem: Problem, run: Run) -> None:
     span = time_span(problem, run)
     deadline = "no deadline" if problem.deadline is None else f"deadline {problem.deadline}"
     title = f"{run.instance}: cost {run.cost:,.2f}, makespan {run.makespan}, {deadline}"
-    if problem.is_plain:
+    if problem.is_disjunctive:
         height = min(40, 2 + 0.45 * len(problem.resources))
     else:
         height = 2 + 0.2 * len(problem.tasks) if len(problem.tasks) <= _MOST_NAMED_ROWS else 14
     with canvas(path, title, (13, height)) as figure:
         axes = figure.subplots()
-        keys = _by_resource(axes, problem, run, span) if problem.is_plain else _by_task(axes, problem, run)
+        keys = _by_resource(axes, problem, run, span) if problem.is_disjunctive else _by_task(axes, problem, run)
         if problem.deadline is not None and problem.deadline < span:
             keys.append(axes.axvline(problem.deadline, color="tab:red", linestyle="--", label="Deadline"))
         axes.set(xlabel="Time", xlim=(0, span))

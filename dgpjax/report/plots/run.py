@@ -27,7 +27,7 @@ def write_plots(out: Path, result: Result) -> None:
         runs = by_problem[problem.name]
         best = min(runs, key=ranking)
         draw_gantt(out / f"{stem}-gantt.png", problem, best)
-        if problem.resources and (problem.classic or not problem.is_plain):
+        if problem.resources and (problem.classic or not problem.is_disjunctive):
             draw_use(out / f"{stem}-resources.png", problem, best)
         if best.history is not None:
             _convergence(out / f"{stem}-convergence.png", runs, best)

@@ -46,6 +46,8 @@ def _draw(axes: Any, resource: Resource, work: list[Stretch], span: float, makes
 
 
 def draw_use(path: Path, problem: Problem, run: Run) -> None:
+    """The capacities that are drawn include the run's extra units."""
+    problem = problem.with_extra(run.extra) if problem.has_extra else problem
     work: dict[str, list[Stretch]] = defaultdict(list)
     for placement in run.schedule:
         for name, amount in held(problem, placement).items():
@@ -57,6 +59,10 @@ def draw_use(path: Path, problem: Problem, run: Run) -> None:
     title = f"{run.instance}: each resource's use over time"
     if len(resources) < len(problem.resources):
         title += f"\nThe {len(resources)} busiest of {len(problem.resources):,}"
+    if run.extra:
+        title += "\nExtra: " + "; ".join(
+            f"{name[:20]} {units:,}" for name, units in list(run.extra.items())[:_MOST_BUDGETS]
+        )
     if totals := list(spent(problem, run.schedule).items())[:_MOST_BUDGETS]:
         title += "\nSpent: " + "; ".join(
             f"{name[:20]} {total:,} of {problem.budgets[name]:,}" for name, total in totals
