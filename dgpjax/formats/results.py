@@ -1,13 +1,12 @@
 """Writing a results folder."""
 
 import json
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from dgpjax.formats import genotypes
-from dgpjax.formats.atomic import write_atomically
+from dgpjax.formats.atomic import Content, check_output, write_atomically, write_together
 from dgpjax.formats.best_known import Record
 from dgpjax.formats.csv_out import csv_text
 from dgpjax.formats.names import file_stems
@@ -19,6 +18,9 @@ from dgpjax.model.schedule import Placement, misses
 
 _RECORDS = ("best_known", "critical_path", "above_best_known", "above_critical_path")
 _SUMMARY = ("instance", "run", "method", "status", "cost", "makespan", "lower_bound", "gap", "evaluations")
+_EXPECTED = ("expected_makespan", "expected_cost")
+_TABLES = ("summary.csv", "history.csv", genotypes.FILE_NAME, "results.json")
+_VERSION_OF_POLICIES = 3
 _encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 
@@ -28,36 +30,43 @@ def _problem_files(problems: Sequence[Problem]) -> list[str]:
 
 def prepare_output(out: Path, problems: Sequence[Problem] = ()) -> None:
     """Find out before the search whether its results can be written, and without replacing a user's own problem."""
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=out).close()
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", error)
-        raise InputError(f"{out}: cannot write results here: {reason}; give another folder as --out") from None
+    check_output(out, _TABLES)
     for name in _problem_files(problems):
         with suppress(OSError), (out / name).open("rb") as file:
             if not file.read(100).decode(errors="replace").startswith(OUR_OPENINGS):
                 raise InputError(f"{out / name}: the results would replace this file; give another folder as --out")
 
 
-def write_results(out: Path, result: Result, records: Mapping[str, Record] | None = None) -> None:
-    """`results.json` comes last, so the other files are never older than it."""
-    files = _problem_files(result.problems)
-    for name, problem in zip(files, result.problems, strict=True):
-        write_atomically(out / name, problem_to_json(problem), durable=False)
+def result_files(result: Result, records: Mapping[str, Record] | None = None) -> dict[str, Content]:
+    """A results folder's files by their names in it. `results.json` comes last, so that no other is older than it."""
+    names = _problem_files(result.problems)
     version = max(map(version_of, result.problems), default=1)
-    write_atomically(out / "summary.csv", _summary_csv(result, version, records))
-    write_atomically(out / "history.csv", _history_csv(result, version))
-    write_atomically(out / genotypes.FILE_NAME, genotypes.genotypes_json(result))
-    write_atomically(out / "results.json", _results_json(result, version, files))
+    if any(run.expected_cost is not None or run.policy for run in result.runs):
+        version = max(version, _VERSION_OF_POLICIES)
+    tables = (
+        _summary_csv(result, version, records),
+        _history_csv(result, version),
+        genotypes.genotypes_json(result),
+        _results_json(result, version, names),
+    )
+    return dict(zip((*names, *_TABLES), (*map(problem_to_json, result.problems), *tables), strict=True))
+
+
+def write_results(out: Path, result: Result, records: Mapping[str, Record] | None = None) -> None:
+    files = result_files(result, records)
+    for name in _problem_files(result.problems):  # there may be thousands, so these do not wait for the disk
+        write_atomically(out / name, files[name], durable=False)
+    write_together({out / name: files[name] for name in _TABLES})
 
 
 def _summary_csv(result: Result, version: int, records: Mapping[str, Record] | None) -> str:
     deadlines = {problem.name: problem.deadline for problem in result.problems}
-    rows: list[list] = [[*_SUMMARY, "deadline", "version", *(_RECORDS if records else ())]]
+    expected = _EXPECTED if any(run.expected_cost is not None for run in result.runs) else ()
+    rows: list[list] = [[*_SUMMARY, "deadline", "version", *(_RECORDS if records else ()), *expected]]
     for run in result.runs:
-        compared = [*records[run.instance], *records[run.instance].deviations(run)] if records else []
-        rows.append([*(getattr(run, column) for column in _SUMMARY), deadlines[run.instance], version, *compared])
+        row = [*(getattr(run, column) for column in _SUMMARY), deadlines[run.instance], version]
+        row += [*records[run.instance], *records[run.instance].deviations(run)] if records else []
+        rows.append([*row, *(getattr(run, column) for column in expected)])
     return csv_text(rows)
 
 
@@ -82,7 +91,9 @@ def _row(placement: Placement) -> dict:
 
 
 def _run(run: Run, problem: Problem) -> dict:
-    fields = {column: value for column in _SUMMARY if (value := getattr(run, column)) is not None}
+    fields = {column: value for column in (*_SUMMARY, *_EXPECTED) if (value := getattr(run, column)) is not None}
+    if run.policy:
+        fields["policy"] = {"order": run.policy.order, "waits": run.policy.waits}
     if problem.has_extra:
         fields["extra"] = dict(run.extra)
     if not run.meets_deadline and version_of(problem) > 1:

@@ -24,13 +24,23 @@ def _leads(problem: Problem, lengths: Sequence[Time], task: int) -> Iterator[tup
         yield before, (0 if from_start else lengths[before]) + lag - (lengths[task] if to_finish else 0)
 
 
-def earliest_starts(problem: Problem, lengths: Sequence[Time]) -> list[Time]:
-    """The forward pass. No task starts before its release or its fixed start."""
-    starts: list[Time] = [max(task.release, task.start or 0) for task in problem.tasks]
+def _forward_pass(
+    problem: Problem, lengths: Sequence[Time], releases: Sequence[int], may_stretch: bool
+) -> tuple[list[Time], list[Time]]:
+    """The earliest starts and finishes. A link to the finish of a task that may stretch leaves its start alone."""
+    starts, finishes = list(lengths), list(lengths)
     for task in problem.order:
-        for before, lead in _leads(problem, lengths, task):
-            starts[task] = max(starts[task], starts[before] + lead)
-    return starts
+        allowed: list[Time] = [releases[task], 0]
+        for before, from_start, to_finish, lag in problem.constraints[task]:
+            allowed[to_finish] = max(allowed[to_finish], (starts if from_start else finishes)[before] + lag)
+        starts[task] = allowed[0] if may_stretch else max(allowed[0], allowed[1] - lengths[task])
+        finishes[task] = max(starts[task] + lengths[task], allowed[1])
+    return starts, finishes
+
+
+def earliest_starts(problem: Problem, lengths: Sequence[Time]) -> list[Time]:
+    """No task starts before its release or its fixed start."""
+    return _forward_pass(problem, lengths, [max(task.release, task.start or 0) for task in problem.tasks], False)[0]
 
 
 def latest_starts(problem: Problem, lengths: Sequence[Time], latest_finishes: Sequence[Time]) -> list[Time]:
@@ -56,6 +66,5 @@ def tails(problem: Problem, lengths: Sequence[Time], after: Sequence[Time] | Non
 
 
 def critical_path(problem: Problem) -> int:
-    """The makespan with every task unbroken in its shortest mode."""
-    lengths = shortest_durations(problem)
-    return max(start + length for start, length in zip(earliest_starts(problem, lengths), lengths, strict=True))
+    """A makespan that links and releases alone let no schedule beat, whatever its modes and pauses."""
+    return max(_forward_pass(problem, shortest_durations(problem), [task.release for task in problem.tasks], True)[1])

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from dgpjax.model.policy import Policy
 from dgpjax.model.problem import Problem
 from dgpjax.model.schedule import Placement
 
@@ -47,6 +48,10 @@ class Run:
     """How far the schedule is from keeping its dates and budgets; 0 if it keeps them all."""
     extra: Mapping[str, int] = field(default_factory=dict, hash=False)
     """The units that the schedule adds to each resource's capacity, where it adds any. The cost includes them."""
+    expected_makespan: float | None = None
+    expected_cost: float | None = None
+    policy: Policy | None = field(default=None, repr=False)
+    """Where durations are uncertain: the rule that schedules each future, and above its means over many futures."""
 
     @property
     def meets_deadline(self) -> bool:
@@ -95,4 +100,5 @@ def ranking(run: Run) -> tuple[int, float, int]:
 
 
 def _ranking(run: Run, shortfall: int) -> tuple[int, float, int]:
-    return 0 if run.meets_deadline else 1 + (shortfall or run.makespan), run.cost, run.makespan
+    cost = run.cost if run.expected_cost is None else run.expected_cost
+    return 0 if run.meets_deadline else 1 + (shortfall or run.makespan), cost, run.makespan
