@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from dgpjax.api import check, read, read_all, solve, write
     from dgpjax.managers_api import Manager, evaluate, train
     from dgpjax.model.errors import InputError
-    from dgpjax.model.problem import Link, Mode, Problem, Resource, Task
+    from dgpjax.model.problem import Extra, Link, Mode, Penalty, Problem, Resource, Task
     from dgpjax.model.result import Result, Run, Tree
     from dgpjax.model.schedule import Placement
     from dgpjax.planning_api import plan
@@ -18,10 +18,12 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Extra",
     "InputError",
     "Link",
     "Manager",
     "Mode",
+    "Penalty",
     "Placement",
     "Problem",
     "Resource",
