@@ -23,8 +23,8 @@ import atheris
 
 with atheris.instrument_imports(include=["dgpjax"]):
     from dgpjax.model.errors import InputError
-    from dgpjax.planning.files import gan, mpp, mspdi, xer  # noqa: F401  (here, to be instrumented)
-    from dgpjax.planning.files.mpp import converter
+    from dgpjax.planning.files import gan, mpxj, mspdi, p6  # noqa: F401  (here, to be instrumented)
+    from dgpjax.planning.files.mpxj import converter
     from dgpjax.planning.options import Options
     from dgpjax.planning.planner import Planner
     from dgpjax.planning.reading import blaming, read_project
@@ -89,7 +89,7 @@ def fuzz_mpp(samples: Path, scratch: Path, seconds: int) -> None:
         return answer
 
     end, chance = time.monotonic() + seconds, random.Random(0)
-    with mock.patch.object(mpp, "_converted", converted):
+    with mock.patch.object(mpxj, "_converted", converted):
         while time.monotonic() < end:
             content = bytearray(chance.choice(originals))
             for _ in range(chance.choice((1, 10, 100))):

@@ -19,7 +19,7 @@ from dgpjax.model.check import violations
 from dgpjax.model.errors import InputError
 from dgpjax.model.result import Result, Run
 from dgpjax.model.schedule import cost, makespan
-from dgpjax.planning.files import mpp
+from dgpjax.planning.files import mpxj
 from dgpjax.planning.options import Options
 from dgpjax.planning.outcome.plan import Plan
 from dgpjax.planning.planner import Planner
@@ -109,7 +109,7 @@ def plan_again(plan: Plan, out: Path, file: str, tally: Tally) -> None:
 
 def read_by_mpxj(plans: dict[Path, tuple[str, Plan]], tally: Tally) -> None:
     command = [sys.executable, "-c", READ_BY_MPXJ, *map(str, plans)]
-    done = subprocess.run(command, cwd=Path(mpp.__file__).parent, capture_output=True, text=True)
+    done = subprocess.run(command, cwd=Path(mpxj.__file__).parent, capture_output=True, text=True)
     if done.returncode:
         sys.exit(f"MPXJ did not run; it needs the mpp extra and Java:\n{done.stderr[-2000:]}")
     for path, answer in json.loads(done.stdout.splitlines()[-1]).items():

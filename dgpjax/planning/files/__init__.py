@@ -1,1 +1,1 @@
-"""A format a file or folder. Each has `read(path, options, findings) -> Project`."""
+"""The files that planners bring. Each format has its reader and its writer together, in one file or folder."""

@@ -1,4 +1,4 @@
-"""Which importer reads which file."""
+"""Which importer reads which file, and which files a plan comes back as."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,10 +6,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from dgpjax.planning.files.mspdi.fresh.document import mspdi_bytes
+from dgpjax.planning.files.mspdi.writer import write
 from dgpjax.planning.outcome.plan import Plan
 
-BY_SUFFIX = {".xml": "mspdi", ".mspdi": "mspdi", ".gan": "gan", ".mpp": "mpp", ".pod": "pod", ".xer": "xer"}
+BY_SUFFIX = {".xml": "mspdi", ".mspdi": "mspdi", ".gan": "gan", ".mpp": "mpxj", ".pod": "pod", ".xer": "p6"}
 """The files of planning programs."""
 
 
@@ -21,7 +21,7 @@ def importer_for(path: Path) -> Any:
 
 def writers(plan: Plan) -> dict[str, Callable[[], bytes]]:
     """The project files that a plan comes back as, by name. Each is made only when called, so one may fail alone."""
-    found = {"plan.xml": partial(mspdi_bytes, plan)}
+    found = {"plan.xml": partial(write, plan)}
     if exporter := plan.project.exporter:
         found[exporter.file_name] = partial(exporter.content, plan)
     return dict(found)

@@ -33,7 +33,7 @@ class _StopAtOpening:
 
 
 def root_tag(content: bytes, file: str) -> str | None:
-    """As "{namespace}name", without reading on. None if the content does not begin as XML."""
+    """The root's tag as "{namespace}name", found without reading on. None if the content does not begin as XML."""
     try:
         with suppress(etree.XMLSyntaxError):
             etree.fromstring(_trimmed(content)[: 2**20], _parser(target=_StopAtOpening()))
@@ -69,6 +69,14 @@ def parse(content: bytes, file: str) -> Element:
 
 def serialized(root: Element) -> bytes:
     return etree.tostring(root.getroottree(), encoding="UTF-8", xml_declaration=True) + b"\n"
+
+
+def remove(element: Element) -> None:
+    """Takes an element out of its parent, and keeps the indentation of what follows."""
+    if (before := element.getprevious()) is not None:
+        before.tail = element.tail
+    if (parent := element.getparent()) is not None:
+        parent.remove(element)
 
 
 def _trimmed(content: bytes) -> bytes:

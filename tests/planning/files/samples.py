@@ -10,7 +10,7 @@ from textwrap import dedent
 
 import pytest
 
-from dgpjax.planning.files import mpp
+from dgpjax.planning.files import mpxj
 from dgpjax.planning.options import Options
 from dgpjax.planning.planner import Planner
 from dgpjax.planning.reading import read_project
@@ -61,6 +61,6 @@ def in_java(code, *arguments):
     needs_java()
     opening = "import converter, json, sys\nconverter.start_java()\njava = converter.java\n"
     command = [sys.executable, "-c", f"{opening}{dedent(code)}\nprint(json.dumps(result))", *arguments]
-    done = subprocess.run(command, cwd=Path(mpp.__file__).parent, capture_output=True, text=True)
+    done = subprocess.run(command, cwd=Path(mpxj.__file__).parent, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout.splitlines()[-1])

@@ -4,7 +4,7 @@ import subprocess
 import pytest
 
 from dgpjax.model.errors import InputError
-from dgpjax.planning.files import mpp, pod
+from dgpjax.planning.files import mpxj, pod
 from dgpjax.planning.options import Options
 from dgpjax.planning.planner import Planner
 from dgpjax.planning.reading import read_project
@@ -16,7 +16,7 @@ XML = b"""<?xml version="1.0" encoding="UTF-8"?>
 <Start>2027-01-04T08:00:00</Start><Finish>2027-01-05T17:00:00</Finish></Task>
 </Tasks></Project>"""
 JAVA_OBJECTS = b"\xac\xed\x00\x05t\x00\x051.0.0sr\x00\x04Plan\xff\x00"
-HOLLOW = mpp.COMPOUND_FILE + bytes(2000)
+HOLLOW = mpxj.COMPOUND_FILE + bytes(2000)
 
 
 def dates(project):
@@ -65,7 +65,7 @@ def test_one_line_says_what_is_missing(tmp_path, monkeypatch, capfd, module, cod
     (tmp_path / f"{module}.py").write_text(code)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     if "sleep" in code:
-        monkeypatch.setattr(mpp, "MOST_SECONDS", 0.2)
+        monkeypatch.setattr(mpxj, "MOST_SECONDS", 0.2)
     with pytest.raises(InputError) as refusal:
         read(tmp_path / "a.mpp", HOLLOW)
     (line,) = str(refusal.value).splitlines()
@@ -115,14 +115,14 @@ def test_passwords_pools_and_subprojects(tmp_path):
         tmp_path / "a.xml",
     )
     locked, sound, master, sharer = (answer.encode() for answer in answers)
-    assert dates(read(tmp_path / "b.xml", mpp.xml_in(sound, tmp_path))) == {"1": "04-05"}
+    assert dates(read(tmp_path / "b.xml", mpxj.xml_in(sound, tmp_path))) == {"1": "04-05"}
     for answer, message in (
         (locked, "by a password"),
         (master, r"subproject .*roof\.mpp"),
         (sharer, r"pool 'pool\.mpp'"),
     ):
         with pytest.raises(InputError, match=message):
-            mpp.xml_in(answer, tmp_path)
+            mpxj.xml_in(answer, tmp_path)
 
 
 @pytest.mark.parametrize("file", ["mpxj/sample98.mpp", "mpxj/timephased-cost-rollup.mpp"])

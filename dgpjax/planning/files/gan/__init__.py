@@ -5,9 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from dgpjax.formats.text import marked_encoding, read_bytes
-from dgpjax.planning.files.gan.calendar import read_calendar
 from dgpjax.planning.files.gan.document import Document
-from dgpjax.planning.files.gan.people import read_people, read_teams
+from dgpjax.planning.files.gan.resources import read_calendar, read_people, read_teams
 from dgpjax.planning.files.gan.tasks import read_rows
 from dgpjax.planning.files.gan.writer import written_back
 from dgpjax.planning.files.sheets.grids.code_pages import decoded

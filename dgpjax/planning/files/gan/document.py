@@ -1,4 +1,4 @@
-"""The elements of a .gan file, and their attributes as values."""
+"""The elements of a .gan file: their attributes as values, and adding and removing them."""
 
 import re
 from collections.abc import Mapping
@@ -17,10 +17,11 @@ MOST_DAYS = 50_000
 _NUMBER = re.compile(r"[-+]?[0-9]{1,20}(\.[0-9]{0,60})?([eE][-+]?[0-9]{1,2})?")
 _DATE = re.compile(r"(?P<year>[0-9]{4})-(?P<month>[0-9]{1,2})-(?P<day>[0-9]{1,2})(T[0-9:.+Z-]*)?")
 _VERSION_1_DATE = re.compile(r"(?P<day>[0-9]{1,2})/(?P<month>[0-9]{1,2})/(?P<year>[0-9]{4})")
+_INDENT = "    "
 
 
 class Document:
-    """A value at fault is reported, and a harmless one is given in its place."""
+    """A parsed file. A value at fault is reported, and a harmless one is given in its place."""
 
     def __init__(self, content: bytes, file: str, findings: Findings) -> None:
         self.root, self.file, self.findings = parse(content, file), file, findings
@@ -86,3 +87,23 @@ def is_summary(task: Element) -> bool:
 
 def name_of(task: Element) -> str:
     return task.get("name", "").strip() or f"Task {task.get('id', '').strip()}"
+
+
+def add(parent: Element, tag: str, attributes: dict[str, str], index: int | None = None) -> Element:
+    """Adds an indented child, at the end unless `index` says otherwise."""
+    element = parent.makeelement(tag, attributes)
+    closing = "\n" + _INDENT * sum(1 for _ in parent.iterancestors())
+    index = len(parent) if index is None else index
+    element.tail = closing if index == len(parent) else closing + _INDENT
+    if index:
+        parent[index - 1].tail = closing + _INDENT
+    else:
+        parent.text = closing + _INDENT
+    parent.insert(index, element)
+    return element
+
+
+def child(parent: Element, tag: str, index: int | None = None) -> Element:
+    """The first child with this tag, which is added if there is none."""
+    found = parent.find(tag)
+    return add(parent, tag, {}, index) if found is None else found

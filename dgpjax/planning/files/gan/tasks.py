@@ -1,18 +1,62 @@
-"""Tasks, with their dates, progress and costs."""
+"""GanttProject's tasks, with their links, dates, pauses, progress and costs.
 
+GanttProject cannot split a task. One that pauses is written with its whole span, and its pauses in a column of ours.
+"""
+
+import re
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import date
 from fractions import Fraction
+from itertools import count
+from typing import NamedTuple
 
 from dgpjax.model.limits import MAX_MONEY
-from dgpjax.planning.files.gan.document import MOST_DAYS, Document, is_summary, name_of
-from dgpjax.planning.files.gan.links import is_pulled, read_links
-from dgpjax.planning.files.gan.pauses import Pauses, column_id, read_pauses
-from dgpjax.planning.files.safe_xml import Element
+from dgpjax.planning.files.gan.document import MOST_DAYS, Document, add, child, is_summary, name_of
+from dgpjax.planning.files.safe_xml import Element, remove
 from dgpjax.planning.project.calendars import WORKING_DAY, Calendar, Special
-from dgpjax.planning.project.rows import Assignment, Constraint, Dependency, Progress, Row
+from dgpjax.planning.project.rows import Assignment, Constraint, Dependency, LinkType, Progress, Row
 from dgpjax.planning.project.work_time import WorkTime, morning
+
+_TYPES: dict[str, LinkType] = {"1": "SS", "2": "FS", "3": "FF", "4": "SF"}
+COLUMN = "Pauses (dgpjax)"
+_PAUSE = re.compile(r"\s*([0-9]{1,5}) days? after day ([0-9]{1,5})\s*")
+
+Pauses = Mapping[int, int]
+"""The working days of rest that follow so many days of work."""
+
+
+class Link(NamedTuple):
+    predecessor: str
+    type: LinkType
+    lag: int
+    strong: bool
+    """A strong link pulls its task to the earliest day that it allows. A rubber one only pushes."""
+    element: Element
+
+
+def read_links(document: Document) -> dict[str, list[Link]]:
+    """The links by the id of their successor. The file keeps each with its predecessor."""
+    tasks = {document.key(task): task for task in document.tasks}
+    links = defaultdict(list)
+    for key, task in tasks.items():
+        for element in task.iterfind("depend"):
+            if (successor := document.key(element)) not in tasks:
+                message = "Links to tasks that are not in the file are left out, as in GanttProject. They come from"
+                document.findings.notice(message, name_of(task))
+                continue
+            kind = document.choice(element, "type", _TYPES, "FS")
+            lag = document.whole(element, "difference", -MOST_DAYS, MOST_DAYS, default=0)
+            strong = document.choice(element, "hardness", {"Strong": True, "Rubber": False}, True)
+            fixed = document.flag(tasks[successor], "fixed-start")  # what old versions had in place of rubber
+            links[successor].append(Link(key, kind, lag, strong and not fixed, element))
+    return links
+
+
+def is_pulled(links: list[Link]) -> bool:
+    """Whether a task's own links set its start. Its summaries' never do, and a rubber link to its end holds it."""
+    return any(link.strong for link in links) and all(link.strong or link.type[1] == "S" for link in links)
 
 
 def read_rows(
@@ -40,7 +84,7 @@ def read_rows(
 
 
 def span_of(document: Document, task: Element) -> int:
-    """In working days. A milestone takes none, but in files from before `empty-milestones` it takes its day."""
+    """The task's length in working days. A milestone takes none, unless the file gives milestones their day."""
     if not document.flag(task, "meeting") or is_summary(task):
         return document.whole(task, "duration", 0, MOST_DAYS, default=0 if is_summary(task) else None)
     empty = document.flag(next(task.iterancestors("tasks")), "empty-milestones")
@@ -113,3 +157,43 @@ def _typed_cost(document: Document, task: Element) -> Fraction | None:
         return None
     cost = document.number(task, "cost-manual-value", -MAX_MONEY, MAX_MONEY)
     return None if cost == 0 and document.version >= (3, 3) else cost
+
+
+def column_id(document: Document) -> str | None:
+    column = document.root.find(f"tasks/taskproperties/taskproperty[@name='{COLUMN}']")
+    return None if column is None else column.get("id")
+
+
+def read_pauses(document: Document, task: Element, column: str | None, span: int) -> Pauses:
+    cell = _cell(task, column)
+    if cell is None or not (text := cell.get("value", "").strip()):
+        return {}
+    found = [_PAUSE.fullmatch(part) for part in text.split(",")]
+    pauses = dict(sorted((int(match[2]), int(match[1])) for match in found if match))
+    if len(pauses) < len(found) or max(pauses) >= span - sum(pauses.values()):
+        wanted = f"like '5 days after day 3' and fit in the task; correct or clear the column '{COLUMN}'"
+        document.fault(cell, "value", wanted)
+        return {}
+    return pauses
+
+
+def write_pauses(document: Document, task: Element, pauses: Pauses) -> None:
+    column = column_id(document)
+    if (cell := _cell(task, column)) is not None:
+        remove(cell)
+    if pauses:
+        text = ", ".join(f"{rest} day{'s' * (rest != 1)} after day {worked}" for worked, rest in pauses.items())
+        add(task, "customproperty", {"taskproperty-id": column or _add_column(document), "value": text})
+
+
+def _cell(task: Element, column: str | None) -> Element | None:
+    cells = task.iterfind("customproperty") if column else ()
+    return next((cell for cell in cells if cell.get("taskproperty-id") == column), None)
+
+
+def _add_column(document: Document) -> str:
+    columns = child(child(document.root, "tasks"), "taskproperties", index=0)
+    taken = {column.get("id") for column in columns}
+    key = next(key for number in count() if (key := f"tpc{number}") not in taken)
+    add(columns, "taskproperty", {"id": key, "name": COLUMN, "type": "custom", "valuetype": "text"})
+    return key

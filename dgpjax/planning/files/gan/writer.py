@@ -1,22 +1,54 @@
-"""The owner's .gan file with a plan's dates and people."""
+"""The owner's .gan file with a plan's dates and people.
 
-from collections.abc import Iterator
+GanttProject schedules a file as it opens it, so the links are changed until it finds nothing to move.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from itertools import pairwise
 
-from dgpjax.planning.files.gan.allocations import write_allocations
-from dgpjax.planning.files.gan.document import Document, is_summary
-from dgpjax.planning.files.gan.editing import add, child, remove
-from dgpjax.planning.files.gan.holding import Days, Span, hold_in_place
-from dgpjax.planning.files.gan.pauses import Pauses, column_id, read_pauses, write_pauses
-from dgpjax.planning.files.gan.tasks import span_of
-from dgpjax.planning.files.safe_xml import Element, serialized
+from dgpjax.planning.files.gan.document import Document, add, child, is_summary
+from dgpjax.planning.files.gan.resources import HOURS_A_DAY, NO_ROLE, read_people
+from dgpjax.planning.files.gan.tasks import (
+    Link,
+    Pauses,
+    column_id,
+    earliest_begin,
+    read_links,
+    read_pauses,
+    span_of,
+    write_pauses,
+)
+from dgpjax.planning.files.safe_xml import Element, remove, serialized
 from dgpjax.planning.findings import Findings
 from dgpjax.planning.outcome.plan import Plan
 from dgpjax.planning.outcome.timetable import Slot
-from dgpjax.planning.project.calendars import OFFICE_HOURS, Calendar, Special
-from dgpjax.planning.project.project import Project
+from dgpjax.planning.project.calendars import OFFICE_HOURS, WORKING_DAY, Calendar, Special
+from dgpjax.planning.project.project import Project, Resource
+from dgpjax.planning.project.work_time import WorkTime, morning
+
+Span = tuple[int, int]
+"""Numbered working days, half open."""
+
+
+class Days:
+    """Numbers the working days of the file."""
+
+    def __init__(self, calendar: Calendar, first: date) -> None:
+        self._time, self._origin = WorkTime(calendar.hours_on), morning(first)
+
+    def number(self, day: date) -> int:
+        """The number of `day`, or of the next working day."""
+        return self._time.between(self._origin, morning(day)) // WORKING_DAY
+
+    def after(self, moment: datetime) -> int:
+        """The first day that is wholly to come."""
+        return -(-self._time.between(self._origin, moment) // WORKING_DAY)
+
+    def text(self, number: int) -> str:
+        return self._time.start_after(self._origin, number * WORKING_DAY).date().isoformat()
 
 
 def written_back(content: bytes, calendar: Calendar, plan: Plan) -> bytes:
@@ -43,8 +75,8 @@ def written_back(content: bytes, calendar: Calendar, plan: Plan) -> bytes:
             if pauses != stored[key]:
                 write_pauses(document, task, pauses)
         _write_span(document, task, spans[key], days)
-    hold_in_place(document, spans, days)
-    write_allocations(document, plan)
+    _hold_in_place(document, spans, days)
+    _write_allocations(document, plan)
     return serialized(document.root)
 
 
@@ -53,7 +85,7 @@ def _between(first: date, last: date) -> Iterator[date]:
 
 
 def _days_done(slot: Slot, calendar: Calendar, pauses: Pauses) -> list[date]:
-    """As the file has them."""
+    """The days of recorded work, by the file's own calendar and pauses."""
     spanned = (day for part in slot.stretches if part.done for day in _between(part.start.date(), part.last_day))
     days = [day for day in spanned if calendar.hours_on(day)]
     for worked, rest in pauses.items():
@@ -92,3 +124,63 @@ def _write_span(document: Document, task: Element, span: Span, days: Days) -> No
         task.set("start", days.text(start))
     if span_of(document, task) != end - start:
         task.set("duration", str(end - start))
+
+
+def _hold_in_place(document: Document, spans: Mapping[str, Span], days: Days) -> None:
+    """A task that waits gets rubber links. An earliest begin would not do: some versions of 3 do not load it."""
+
+    def slack(link: Link, key: str) -> int:
+        return spans[key][link.type[1] == "F"] - spans[link.predecessor][link.type[0] == "F"] - link.lag
+
+    for key, incoming in read_links(document).items():
+        for link in incoming:
+            if slack(link, key) < 0:  # recorded work has broken it
+                link.element.set("difference", str(link.lag + slack(link, key)))
+    links = read_links(document)
+    for task in (task for task in document.tasks if not is_summary(task)):
+        key = document.key(task)
+        inherited = [link for above in task.iterancestors("task") for link in links[document.key(above)]]
+        waits = [slack(link, key) for link in links[key] + [link for link in inherited if link.type[1] == "S"]]
+        if earliest := earliest_begin(document, task):
+            wait = spans[key][0] - days.number(earliest)
+            if wait < 0 or (wait and not links[key] + inherited):  # with no link, it is pulled to that date
+                task.set("thirdDate", days.text(spans[key][0]))
+                continue
+            waits.append(wait)
+        for link in links[key] if min(waits, default=0) > 0 else ():
+            if link.strong:
+                link.element.set("hardness", "Rubber")
+
+
+def _write_allocations(document: Document, plan: Plan) -> None:
+    """Whoever takes over a task takes over its allocation, and so becomes its coordinator if the other was."""
+    elements = {document.key(element): element for element in document.root.iterfind("resources/resource")}
+    keys = {person.name: key for key, person in read_people(document).items()}
+    allocations: dict[str, dict[str, Element]] = defaultdict(dict)
+    for element in document.root.iterfind("allocations/allocation"):
+        allocations[document.key(element, "task-id")][document.key(element, "resource-id")] = element
+    for change in plan.changes:
+        if not change.reassigned:
+            continue
+        team, written = plan.planned.slots[change.task].team, allocations[change.task]
+        for person in (part.person for part in team if part.person not in keys):
+            keys[person] = key = str(max(map(int, elements), default=-1) + 1)
+            elements[key] = _add_resource(document, plan.project.resource[person], key)
+        loads = {keys[part.person]: str(float(part.units * 100)) for part in team}
+        freed = [element for key, element in written.items() if key not in loads]
+        for key in (key for key in loads if key not in written):
+            blank = {"task-id": change.task, "resource-id": key, "function": NO_ROLE, "responsible": "false"}
+            element = freed.pop(0) if freed else add(child(document.root, "allocations"), "allocation", blank)
+            role = elements[key].get("function", NO_ROLE)
+            element.attrib.update({"resource-id": key, "function": role, "load": loads[key]})
+        for element in freed:
+            remove(element)
+
+
+def _add_resource(document: Document, person: Resource, key: str) -> Element:
+    name = "".join(filter(str.isprintable, person.name))
+    attributes = {"id": key, "name": name, "function": NO_ROLE, "contacts": "", "phone": ""}
+    element = add(child(document.root, "resources"), "resource", attributes)
+    if person.rate:
+        add(element, "rate", {"name": "standard", "value": str(float(person.rate * HOURS_A_DAY))})
+    return element

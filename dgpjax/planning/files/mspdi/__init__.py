@@ -6,10 +6,10 @@ from pathlib import Path
 
 from dgpjax.formats.text import read_bytes
 from dgpjax.planning.files.mspdi.calendars import Calendars
-from dgpjax.planning.files.mspdi.records import open_document
+from dgpjax.planning.files.mspdi.elements import open_document
 from dgpjax.planning.files.mspdi.resources import read_resources
 from dgpjax.planning.files.mspdi.tasks import Tasks
-from dgpjax.planning.files.mspdi.writer import written_back
+from dgpjax.planning.files.mspdi.writer import write
 from dgpjax.planning.findings import Findings
 from dgpjax.planning.options import Options
 from dgpjax.planning.project.project import Exporter, Project
@@ -23,7 +23,7 @@ def read(path: Path, options: Options, findings: Findings) -> Project:
 
 
 def read_content(content: bytes, file: str, findings: Findings) -> Project:
-    """`file` is for messages."""
+    """Reads XML that may have come out of another format. `file` names it in messages."""
     root = open_document(content, file, findings)
     calendars = Calendars(root)
     resources = read_resources(root, calendars)
@@ -44,5 +44,5 @@ def read_content(content: bytes, file: str, findings: Findings) -> Project:
         day=day,
         currency=root.text("CurrencySymbol")[:8],
         stored_cost=tasks.stored_cost(rows),
-        exporter=Exporter("plan.xml", partial(written_back, content)),
+        exporter=Exporter("plan.xml", partial(write, content=content)),
     )

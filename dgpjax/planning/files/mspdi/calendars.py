@@ -1,21 +1,29 @@
-"""Calendars, each with what it inherits from its base."""
+"""Reading calendars, each with what it inherits from its base, and writing them and their days off."""
 
 from calendar import monthrange
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from copy import deepcopy
 from datetime import date, timedelta
-from itertools import islice
+from functools import cached_property
+from itertools import islice, pairwise
 from typing import NamedTuple
 
-from dgpjax.planning.files.mspdi.records import YEARS, Record
+from dgpjax.planning.files.mspdi.elements import YEARS, Record
+from dgpjax.planning.outcome.plan import Plan
 from dgpjax.planning.project.calendars import Calendar, Hours, Special, shifts
-from dgpjax.planning.project.project import Resource
+from dgpjax.planning.project.project import Project, Resource, distinct
 from dgpjax.planning.project.rows import Row
-from dgpjax.planning.project.work_time import WorkTime
+from dgpjax.planning.project.work_time import DAY, WorkTime
+from dgpjax.planning.tidying import with_holidays
 
 ANY_YEAR = range(1, 10_000)
 _DAILY, _YEARLY, _YEARLY_BY_POSITION, _MONTHLY, _MONTHLY_BY_POSITION, _WEEKLY, _EVERY_FEW_DAYS, _WEEKDAYS = range(1, 9)
 _MOST_RECURRING_DAYS = 3_000_000
 _DEEPEST = 20
+_YEARS_TO_SPARE = 3
+_MARGIN = timedelta(31)
+"""Days off are written this far past the plan's end, for the links that count back from it."""
 
 
 class _Layers(NamedTuple):
@@ -42,7 +50,7 @@ class Calendars:
         self.default = Calendar() if uid is None else self.by_uid(uid)
 
     def of(self, record: Record) -> Calendar | None:
-        """That of a task or a resource."""
+        """The calendar that a task or a resource names."""
         uid = record.whole("CalendarUID")
         if uid is not None and uid in self.records:
             return self.by_uid(uid)
@@ -63,7 +71,7 @@ class Calendars:
         return self._times[calendars]
 
     def time_of(self, row: Row, person: Resource | None) -> WorkTime:
-        """In which someone, or else nobody, works on a task."""
+        """The working time of a person on a task, or of the task alone."""
         own = person.calendar if person else None
         if own is None or (row.calendar and (row.ignores_own_calendars or not own.weekdays & row.calendar.weekdays)):
             return self.time(row.calendar or self.default)
@@ -94,7 +102,7 @@ class Calendars:
         return self._layers[uid]
 
     def _exceptions(self, calendar: Record, usual: Hours) -> list[Special]:
-        """Before 2007 they were weekdays of type 0, and later versions write them both ways."""
+        """Before 2007 exceptions were weekdays of type 0, and later versions write them both ways."""
         older = (day for day in calendar.records("WeekDays", "WeekDay") if day.whole("DayType", 0, 7) == 0)
         recurring, single = [], []
         for record in list(calendar.records("Exceptions", "Exception")) or older:
@@ -170,3 +178,166 @@ def _day_in(record: Record, kind: int, year: int, month: int, first: date) -> da
     item, position = record.whole("MonthItem", 0, 9) or 0, record.whole("MonthPosition", 0, 4) or 0
     weekdays = (range(7), range(5), (5, 6))[item] if item < 3 else (weekday_of(item - 2),)
     return [day for day in days if day.weekday() in weekdays][position if position < 4 else -1]
+
+
+class CalendarWriter:
+    """Adds the calendars that a file lacks, and the days off that its own calendars lack."""
+
+    def __init__(self, root: Record, plan: Plan) -> None:
+        self._root, self._plan, self._project = root, plan, plan.project
+        self._names = {record.text("Name") for record in root.records("Calendars", "Calendar")}
+        self._uids: dict[Calendar, int] = {}
+
+    def uid_of(self, calendar: Calendar) -> int:
+        """The UID of a base calendar with these hours, such as a task's."""
+        if calendar == self._project.calendar and self._default:
+            return self._default
+        if calendar not in self._uids:
+            self._uids[calendar] = self._add_base(calendar)
+        return self._uids[calendar]
+
+    def add_person(self, name: str) -> int:
+        """Adds a calendar that is based on the project's, with the person's own days off."""
+        return self._add(name, self._project.calendar_of(name), self.uid_of(self._project.calendar))
+
+    def add_days_off(self, people: Mapping[str, Record]) -> None:
+        """Writes the days off that flags gave, or MS Project would pull the tasks back onto them."""
+        project, planned = self._project, self._plan.planned
+        if not project.bookings and not any(p.days_off or project.absences[p.name] for p in project.people):
+            return
+        first = min(planned.start, project.start or planned.start).date()
+        last = max([planned.last_day, *(moment.date() for row in project.rows for _, moment in row.constraints)])
+        days = [first + timedelta(offset) for offset in range((last + _MARGIN - first).days)]
+        calendars = Calendars(self._root)
+        if not calendars.records:
+            self.uid_of(project.calendar)
+        for uid, record in calendars.records.items():
+            if calendars.base_of(uid) is None:
+                own = Project("", (), calendar=calendars.by_uid(uid))
+                _add_differences(record, own.calendar, with_holidays(own, project.bookings).calendar, days)
+        calendars = Calendars(self._root)
+        users = Counter((field.text or "").strip() for field in self._root.element.iter("{*}CalendarUID"))
+        for name, person in people.items():
+            has, wanted = calendars.of(person) or calendars.default, project.calendar_of(name)
+            if any(has.hours_on(day) != wanted.hours_on(day) for day in days):
+                is_shared = users[person.text("CalendarUID")] > 1
+                _add_differences(self._own_calendar(person, is_shared, calendars), has, wanted, days)
+
+    @cached_property
+    def _list(self) -> Record:
+        return self._root.child("Calendars")
+
+    @cached_property
+    def _free_uids(self) -> Iterator[int]:
+        return self._list.numbers_after("UID")
+
+    @cached_property
+    def _default(self) -> int | None:
+        """The UID of the project's calendar, which is added if the file has none. None if it cannot be a base."""
+        calendars = Calendars(self._root)
+        if (uid := calendars.default_uid) is not None:
+            return uid if calendars.base_of(uid) is None else None
+        self._root.put(CalendarUID=(uid := self._add_base(self._project.calendar)))
+        return uid
+
+    def _add_base(self, calendar: Calendar) -> int:
+        self._names.add(name := distinct(calendar.name or "Calendar", self._names))
+        return self._add(name, calendar, None)
+
+    def _add(self, name: str, calendar: Calendar, base_uid: int | None) -> int:
+        uid, base = next(self._free_uids), None if base_uid is None else self._project.calendar
+        record = self._list.add(
+            "Calendar", UID=uid, Name=name, IsBaseCalendar=base is None, BaseCalendarUID=base_uid if base else -1
+        )
+        for day_type in range(1, 8):
+            hours = calendar.week[weekday := weekday_of(day_type)]
+            if base is None or hours != base.week[weekday]:
+                _add_hours(record.child("WeekDays").add("WeekDay", DayType=day_type, DayWorking=bool(hours)), hours)
+        until = date(min(date.max.year, self._plan.planned.finish.year + _YEARS_TO_SPARE), 12, 31)
+        _add_exceptions(record, _joined(_own_specials(calendar, base, until)))
+        return uid
+
+    def _own_calendar(self, person: Record, is_shared: bool, calendars: Calendars) -> Record:
+        """The person's calendar, or a new one like it if others use it too."""
+        uid = person.whole("CalendarUID")
+        uid = uid if uid is not None and uid in calendars.records else calendars.default_uid or 0
+        is_derived = calendars.base_of(uid) is not None
+        if is_derived and not is_shared and uid != calendars.default_uid:
+            return calendars.records[uid]
+        if is_derived:
+            self._list.element.append(element := deepcopy(calendars.records[uid].element))
+            for guid in Record(element, person.file, person.findings).records("GUID"):
+                guid.remove()
+            record = Record(element, person.file, person.findings)
+        else:
+            record = self._list.add("Calendar", IsBaseCalendar=0, BaseCalendarUID=uid)
+        record.put(UID=(number := next(self._free_uids)), Name=person.text("Name"))
+        person.put(CalendarUID=number)
+        return record
+
+
+def clock(minute: int) -> str:
+    return f"{minute // 60 % 24:02}:{minute % 60:02}:00"
+
+
+def _add_hours(day: Record, hours: Hours) -> None:
+    for start, end in hours:
+        day.child("WorkingTimes").add("WorkingTime", FromTime=clock(start), ToTime=clock(end))
+
+
+def _add_exceptions(calendar: Record, specials: Sequence[Special]) -> None:
+    """Readers take one form of exceptions or the other, so the older is used if that is all the calendar has."""
+    if not specials:
+        return
+    has_older = any(day.text("DayType") == "0" for day in calendar.records("WeekDays", "WeekDay"))
+    is_older = has_older and not any(calendar.records("Exceptions", "Exception"))
+    entries = calendar.child("WeekDays" if is_older else "Exceptions")
+    for first, last, hours, what, _ in specials:
+        if is_older:
+            entry = entries.add("WeekDay", DayType=0, DayWorking=bool(hours))
+        else:
+            entry = entries.add("Exception", EnteredByOccurrences=0)
+        entry.add("TimePeriod", FromDate=f"{first}T00:00:00", ToDate=f"{last}T23:59:00")
+        if not is_older:
+            name = what or ("Working day" if hours else "Day off")
+            entry.put(Occurrences=1, Name=name, Type=_DAILY, DayWorking=bool(hours))
+        _add_hours(entry, hours)
+
+
+def _add_differences(record: Record, own: Calendar, wanted: Calendar, days: Sequence[date]) -> None:
+    changed = ((day, wanted.special_on(day)) for day in days if own.hours_on(day) != wanted.hours_on(day))
+    specials = (Special(day, day, wanted.hours_on(day), why.what if why else "") for day, why in changed)
+    _add_exceptions(record, _joined(specials))
+
+
+def _own_specials(calendar: Calendar, base: Calendar | None, until: date) -> Iterator[Special]:
+    """What it does not inherit, in order and apart, because MS Project refuses exceptions that overlap.
+
+    Those that hold only on some weekdays are spelled out as far as `until`.
+    """
+
+    def needed(day: date) -> tuple[Hours, str] | None:
+        own, inherited = calendar.special_on(day), base and base.special_on(day)
+        if own == inherited or (own is None and inherited and inherited.hours == calendar.week[day.weekday()]):
+            return None
+        return calendar.hours_on(day), own.what if own else ""
+
+    specials = (*calendar.specials, *(base.specials if base else ()))
+    edges = sorted({edge for special in specials for edge in (special.first, min(special.last, date.max - DAY) + DAY)})
+    for first, end in pairwise(edges):
+        week = [needed(first + offset * DAY) for offset in range(min(7, (end - first).days))]
+        if len(set(week)) > 1:
+            days = [(first + offset * DAY, week[offset % 7]) for offset in range((min(end, until) - first).days)]
+            yield from (Special(day, day, *found) for day, found in days if found)
+        elif week[0]:
+            yield Special(first, end - DAY, *week[0])
+
+
+def _joined(specials: Iterator[Special]) -> list[Special]:
+    found: list[Special] = []
+    for special in specials:
+        if found and found[-1].last + DAY == special.first and found[-1][2:] == special[2:]:
+            found[-1] = found[-1]._replace(last=special.last)
+        else:
+            found.append(special)
+    return found

@@ -1,18 +1,22 @@
-"""Resources, with their rates and the times in which they are available."""
+"""Reading and writing resources, with their rates and the times in which they are available."""
 
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from fractions import Fraction
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from dgpjax.model.limits import MAX_AMOUNT, MAX_MONEY
-from dgpjax.planning.files.mspdi.calendars import ANY_YEAR, Calendars
-from dgpjax.planning.files.mspdi.records import YEARS, Record
-from dgpjax.planning.project.project import Resource, Step, distinct
+from dgpjax.planning.files.mspdi.calendars import ANY_YEAR, Calendars, CalendarWriter
+from dgpjax.planning.files.mspdi.elements import YEARS, Record
+from dgpjax.planning.project.project import Project, Resource, Step, distinct
 from dgpjax.planning.project.work_time import on_the_minute
 
 _ALWAYS_SINCE = datetime(1984, 1, 2)
 _FOR_EVER = (datetime(2049, 12, 31), datetime(2149, 12, 31))
 """What MS Project writes for "NA": the first until its 2010 version, and the second since."""
+_FIRST_MOMENT, _LAST_MOMENT = datetime(1984, 1, 1), datetime(2049, 12, 31, 23, 59)
+_RATE_IN_DAYS, _RATE_OF_MATERIAL = 3, 8
 
 
 class Rate(NamedTuple):
@@ -27,7 +31,7 @@ class Priced(NamedTuple):
     tables: dict[int, list[Rate]]
     """The rate tables A to E by number, each in order of time."""
     counts: bool
-    """Not so a budget, which is neither work nor cost."""
+    """False for a budget resource, which is neither work nor cost."""
 
     def rate(self, table: int, moment: datetime | None) -> Rate:
         rates = self.tables.get(table) or [Rate(datetime.min, *[Fraction(0)] * 3)]
@@ -35,7 +39,7 @@ class Priced(NamedTuple):
 
 
 def read_resources(root: Record, calendars: Calendars) -> dict[int, Priced]:
-    """By UID. Those with no name count only if they are assigned."""
+    """The resources by UID. Those with no name count only if they are assigned."""
     assigned = {record.whole("ResourceUID") for record in root.records("Assignments", "Assignment")}
     found: dict[int, Priced] = {}
     names: set[str] = set()
@@ -68,7 +72,7 @@ def read_resources(root: Record, calendars: Calendars) -> dict[int, Priced]:
 
 
 def is_nobody(uid: int, name: str = "") -> bool:
-    """The stand-ins for "no resource" of MS Project and of ProjectLibre."""
+    """Whether it is what MS Project or ProjectLibre writes for "no resource"."""
     return uid < 0 or (uid == 0 and name in ("", "Unassigned"))
 
 
@@ -112,3 +116,71 @@ def _capacities(record: Record) -> tuple[Fraction, tuple[Step, ...]]:
         return Fraction(1), ()
     first, *later = (Step(*step) for step in sorted(steps.items()))
     return first.value, tuple(later)
+
+
+class ResourceWriter:
+    """Finds the project's resources in the file, and adds those that it lacks."""
+
+    def __init__(self, root: Record, project: Project, calendars: CalendarWriter) -> None:
+        self._root, self._project, self._calendars = root, project, calendars
+        by_uid = {str(record.whole("UID")): record for record in root.records("Resources", "Resource")}
+        self.records = {each.name: by_uid[each.key] for each in project.resources if each.key in by_uid}
+
+    def uid_of(self, name: str) -> str:
+        if name not in self.records:
+            self.records[name] = self._add(self._project.resource[name])
+        return self.records[name].text("UID")
+
+    def _add(self, resource: Resource) -> Record:
+        parent, is_work = self._root.child("Resources"), resource.kind == "work"
+        rate_format = _RATE_IN_DAYS if is_work else _RATE_OF_MATERIAL
+        record = parent.add(
+            "Resource",
+            UID=next(self._free_numbers["UID"]),
+            ID=next(self._free_numbers["ID"]),
+            Name=resource.name,
+            Type=is_work,
+            Group=resource.group,
+            MaxUnits=resource.capacity if is_work else None,
+            StandardRate=resource.rate,
+            StandardRateFormat=rate_format,
+            CostPerUse=100 * resource.cost_per_use or None,
+            CalendarUID=self._calendars.add_person(resource.name) if is_work else None,
+            # MS Project's cost per use is paid for each task, so it cannot hold this.
+            Notes=f"Hire cost, paid once: {float(resource.hire_cost):,.2f}" if resource.hire_cost else None,
+            IsCostResource=1 if resource.kind == "cost" else None,
+        )
+        # A time away that ends again is in the person's calendar, so that work pauses for it.
+        lasting = [step for step in resource.later_capacities if step.value or step is resource.later_capacities[-1]]
+        for start, end, units in _periods(resource.capacity, lasting):
+            periods = record.child("AvailabilityPeriods")
+            periods.add("AvailabilityPeriod", AvailableFrom=start, AvailableTo=end, AvailableUnits=units)
+        for start, end, rate in _periods(resource.rate, resource.later_rates):
+            record.child("Rates").add(
+                "Rate",
+                RatesFrom=start,
+                RatesTo=end,
+                RateTable=0,
+                StandardRate=rate,
+                StandardRateFormat=rate_format,
+                CostPerUse=100 * resource.cost_per_use,
+            )
+        return record
+
+    @cached_property
+    def _free_numbers(self) -> dict[str, Iterator[int]]:
+        return {field: self._root.child("Resources").numbers_after(field) for field in ("UID", "ID")}
+
+
+def _periods(first: Fraction, later: Sequence[Step]) -> list[tuple[datetime, datetime, Fraction]]:
+    """Each value with the first and the last minute in which it holds. None are needed if it never changes."""
+    steps = [Step(_FIRST_MOMENT, first)]
+    for step in later:
+        if step.since <= _FIRST_MOMENT:
+            steps[0] = Step(_FIRST_MOMENT, step.value)
+        elif step.value != steps[-1].value:
+            steps.append(step)
+    if steps == [(_FIRST_MOMENT, first)]:
+        return []
+    ends = [*(step.since - timedelta(minutes=1) for step in steps[1:]), max(_LAST_MOMENT, steps[-1].since)]
+    return [(since, end, value) for (since, value), end in zip(steps, ends, strict=True)]

@@ -1,4 +1,4 @@
-"""Tasks, with their outline, links, constraints and progress."""
+"""Reading tasks, with their outline, links, constraints and progress."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -9,14 +9,14 @@ from dgpjax.model.errors import InputError
 from dgpjax.model.values import shown
 from dgpjax.planning.files.mspdi.assignments import Assignments
 from dgpjax.planning.files.mspdi.calendars import ANY_YEAR, Calendars
-from dgpjax.planning.files.mspdi.manual import between_its_dates
-from dgpjax.planning.files.mspdi.records import LONGEST, Record
+from dgpjax.planning.files.mspdi.elements import LONGEST, Record
 from dgpjax.planning.files.mspdi.resources import Priced
-from dgpjax.planning.outcome.timetable import ratio
+from dgpjax.planning.outcome.timetable import last_day, ratio
+from dgpjax.planning.project.calendars import Calendar, Special, shifts
 from dgpjax.planning.project.outline import Outline
 from dgpjax.planning.project.project import distinct
 from dgpjax.planning.project.rows import Constraint, ConstraintType, Dependency, LinkType, Progress, Row
-from dgpjax.planning.project.work_time import NO_TIME
+from dgpjax.planning.project.work_time import MINUTE, NO_TIME, morning
 
 LINK_TYPES: tuple[LinkType, ...] = ("FF", "FS", "SF", "SS")
 CONSTRAINTS: dict[int, ConstraintType] = {2: "MSO", 3: "MFO", 4: "SNET", 5: "SNLT", 6: "FNET", 7: "FNLT"}
@@ -72,7 +72,7 @@ class Tasks:
         return total or None
 
     def _listed(self) -> list[int]:
-        """In the order of their IDs, which some programs do not write them in."""
+        """The UIDs of the real tasks in the order of their IDs, which some programs do not write them in."""
         linked = {k.whole("PredecessorUID") for r in self._records.values() for k in r.records("PredecessorLink")}
         uids = []
         for uid, record in self._records.items():
@@ -128,7 +128,7 @@ class Tasks:
             place=record.place,
         )
         if row.placed == "manual" and not (is_summary or row.is_finished or row.elapsed):
-            row = between_its_dates(row, [priced for _, priced in self._assignments.of(uid)], self._calendars)
+            row = _between_its_dates(row, [priced for _, priced in self._assignments.of(uid)], self._calendars)
         row = self._assignments.staffed(row, uid, trust_work=form not in _PERCENT)
         if not (is_summary or row.team or row.fixed_cost):
             return replace(row, fixed_cost=record.money("Cost") or Fraction(0))
@@ -185,3 +185,44 @@ def _progress(record: Record, duration: timedelta | None) -> Progress | None:
     first, last = start or record.moment("Start"), record.moment("Finish")
     stop, resume = (m if m and first and last and first <= m <= last else None for m in (stop, resume))
     return Progress(1 - ratio(left, duration), start or (None if done else first), stop, resume, left)
+
+
+def _between_its_dates(row: Row, assigned: Sequence[Priced], calendars: Calendars) -> Row:
+    """A manual task runs from its start to its finish, and works at those two even where its calendar does not."""
+    start, finish, duration = row.start, row.finish, row.duration
+    if not (start and finish and duration and start < finish):
+        return row
+    workers = [priced.resource for priced in assigned if priced.resource.kind == "work"]
+    times = [calendars.time_of(row, person) for person in workers] or [calendars.time_of(row, None)]
+    if abs(max(time.finish_after(start, duration) for time in times) - finish) <= MINUTE:
+        return row
+    if row.progress and row.progress.resume and times[0].between(start, finish) > duration:
+        return row  # it is split
+    own = row.calendar or (workers[0].calendar if workers else None) or calendars.default
+    choices = own, _opened(own, start, finish, to_the_minute=False), _opened(own, start, finish, to_the_minute=True)
+    lengths = {calendar: calendars.time(calendar).between(start, finish) for calendar in choices}
+    calendar = min(lengths, key=lambda c: (not lengths[c], abs(lengths[c] - duration), -lengths[c]))
+    progress = row.progress
+    if progress and progress.remaining:
+        resume = progress.resume or progress.finish
+        left = calendars.time(calendar).between(resume, finish) if resume else NO_TIME
+        progress = progress._replace(remaining=left or min(progress.remaining, lengths[calendar]))
+    row = replace(row, duration=lengths[calendar], progress=progress)
+    is_shared = calendar is own and all(time is times[0] for time in times)
+    return row if is_shared else replace(row, calendar=calendar, ignores_own_calendars=True)
+
+
+def _opened(calendar: Calendar, start: datetime, finish: datetime, to_the_minute: bool) -> Calendar:
+    """The calendar with the first and the last day open, and perhaps their hours stretched to the two moments."""
+    first, last = start.date(), last_day(start, finish)
+    specials = []
+    for day in sorted({first, last}):
+        hours = list(calendar.hours_on(day) or calendar.usual_hours)
+        begin, end = ((moment - morning(day)) // MINUTE for moment in (start, finish))
+        if to_the_minute and day == first and not any(a <= begin < b for a, b in hours):
+            hours += [(begin, a) for a, _ in hours if a > begin][:1] or [(begin, end)] * (begin < end <= 1440)
+        if to_the_minute and day == last and not any(a < end <= b for a, b in hours):
+            hours += [(max(b, begin), end) for _, b in hours if b < end][-1:]
+        if (opened := shifts(span for span in hours if span[0] < span[1])) != calendar.hours_on(day):
+            specials.append(Special(day, day, opened))
+    return replace(calendar, specials=(*calendar.specials, *specials)) if specials else calendar

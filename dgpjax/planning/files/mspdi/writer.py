@@ -1,210 +1,313 @@
-"""The owner's MS Project XML with a plan's dates and people."""
+"""Writing a plan as MS Project XML.
 
-from collections.abc import Sequence
+The writer edits a document: it changes what the plan has changed, and adds what the document lacks. The document is the
+owner's own file if the project came as one, so that notes, baselines and custom fields survive, and otherwise blank.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from fractions import Fraction
-from itertools import pairwise
+from functools import reduce
 
-from dgpjax.planning.files.mspdi.assignments import gives_work
-from dgpjax.planning.files.mspdi.days_off import printable, write_days_off
-from dgpjax.planning.files.mspdi.editing import append, child, next_number, put, remove, supply, update
-from dgpjax.planning.files.mspdi.records import Record, open_document
-from dgpjax.planning.files.mspdi.splits import REMAINING_WORK
-from dgpjax.planning.files.mspdi.tasks import AS_LATE_AS_POSSIBLE
-from dgpjax.planning.files.safe_xml import Element, serialized
+from dgpjax.planning.files.mspdi.assignment_writer import (
+    AssignmentWriter,
+    NewAssignment,
+    add_cost,
+    new_assignments,
+    work_in,
+)
+from dgpjax.planning.files.mspdi.calendars import CalendarWriter, clock
+from dgpjax.planning.files.mspdi.elements import TENTH_OF_A_MINUTE, Record, blank_document, open_document
+from dgpjax.planning.files.mspdi.resources import ResourceWriter
+from dgpjax.planning.files.mspdi.tasks import AS_LATE_AS_POSSIBLE, CONSTRAINTS, LINK_TYPES
+from dgpjax.planning.files.safe_xml import serialized
+from dgpjax.planning.files.sheets.cells.currencies import SIGNS
 from dgpjax.planning.findings import Findings
 from dgpjax.planning.outcome.plan import Plan
-from dgpjax.planning.outcome.timetable import Part, Slot, Stretch
+from dgpjax.planning.outcome.timetable import Slot
+from dgpjax.planning.project.calendars import Calendar, Special, common_hours
 from dgpjax.planning.project.outline import Outline
-from dgpjax.planning.project.rows import Row
-from dgpjax.planning.project.work_time import MINUTE, NO_TIME, whole_minutes
-from dgpjax.planning.scheduling.staffing import at_speed
+from dgpjax.planning.project.project import Project
+from dgpjax.planning.project.rows import Constraint, Dependency, Row
+from dgpjax.planning.project.work_time import DAY, MINUTE, NO_TIME
+from dgpjax.planning.wording import Wording
 
-_START_NO_EARLIER, _FINISH_NO_EARLIER = 4, 6
-_ELAPSED_DAYS, _BY_HAND, _IN_DAYS = 8, 8, 2
-"""A format of durations, a contour of work, and a unit of timephased data."""
+_SAVE_VERSION = 14
+_NO_CURRENCY = "XXX"
+_IN_HOURS, _IN_DAYS, _IN_ELAPSED_DAYS, _IN_PERCENT = 5, 7, 8, 19
+"""Formats of durations and lags."""
+_CONSTRAINT_TYPES = {kind: number for number, kind in CONSTRAINTS.items()}
+_ON_THE_START = ("SNET", "SNLT", "MSO")
 
 
-def written_back(content: bytes, plan: Plan) -> bytes:
-    return _Writer(open_document(content, "plan.xml", Findings()), plan).write()
+def write(plan: Plan, content: bytes | None = None) -> bytes:
+    """`content` is the MS Project XML from which the project was read, if there is any."""
+    root = _blank(plan) if content is None else open_document(content, "plan.xml", Findings())
+    writer = _Writer(root, plan)
+    if content is None:
+        writer.add_everything()
+    else:
+        writer.write_changes()
+    return serialized(root.element)
+
+
+def _blank(plan: Plan) -> Record:
+    project, planned, root = plan.project, plan.planned, blank_document()
+    code, hours = SIGNS.get(project.currency, project.currency), project.calendar.usual_hours
+    minutes, weekdays = project.day // MINUTE, len(project.calendar.weekdays)
+    root.put(
+        SaveVersion=_SAVE_VERSION,
+        Name=project.name,
+        Title=project.name,
+        ScheduleFromStart=1,
+        StartDate=min(planned.start, project.work_time.start_after(project.start or planned.start)),
+        FinishDate=planned.finish,
+        CurrencyDigits=2,
+        CurrencySymbol=project.currency,
+        CurrencyCode=code if len(code) == 3 else _NO_CURRENCY,
+        DefaultStartTime=clock(hours[0][0]),
+        DefaultFinishTime=clock(hours[-1][1]),
+        MinutesPerDay=minutes,
+        MinutesPerWeek=minutes * weekdays,
+        DaysPerMonth=4 * weekdays,
+        DurationFormat=_IN_DAYS,
+    )
+    if project.today:
+        root.put(StatusDate=f"{project.today}T00:00:00")
+    return root
+
+
+@dataclass
+class _Totals:
+    """What a row adds up to. A summary's totals include those of the rows under it."""
+
+    work: timedelta = NO_TIME
+    actual_work: timedelta = NO_TIME
+    cost: Fraction = Fraction(0)
 
 
 class _Writer:
     def __init__(self, root: Record, plan: Plan) -> None:
-        self._root, self._plan, self._project = root, plan, plan.project
-        self._outline = Outline(plan.project.rows)
+        self._root, self._plan, self._project, self._words = root, plan, plan.project, Wording(plan)
+        self._outline, self._slots = Outline(plan.project.rows), plan.planned.slots
+        self._task_list = root.child("Tasks")
         self._tasks = {str(record.whole("UID")): record for record in root.records("Tasks", "Task")}
-        resources = {str(record.whole("UID")): record.element for record in root.records("Resources", "Resource")}
-        self._people = {p.name: resources[p.key] for p in plan.project.people if p.key in resources}
-        self._assignments: dict[str, list[Record]] = {}
-        for record in root.records("Assignments", "Assignment"):
-            self._assignments.setdefault(str(record.whole("TaskUID")), []).append(record)
+        self._calendars = CalendarWriter(root, plan)
+        self._resources = ResourceWriter(root, plan.project, self._calendars)
+        self._assignments = AssignmentWriter(root, plan.project, self._resources)
 
-    def write(self) -> bytes:
-        project, planned = self._project, self._plan.planned
+    def write_changes(self) -> None:
+        project, planned, root = self._project, self._plan.planned, self._root
+        people = {name: r for name, r in self._resources.records.items() if project.resource[name].kind == "work"}
+        self._calendars.add_days_off(people)
         changed = {change.task for change in self._plan.changes}
-        changed.update(row.id for row in project.tasks if _is_elsewhere(row, planned.slots[row.id]))
-        is_restarted = project.start != (project.as_saved or project).start or not self._root.text("StartDate")
+        changed.update(row.id for row in project.tasks if _is_elsewhere(row, self._slots[row.id]))
+        is_restarted = project.start != (project.as_saved or project).start or not root.text("StartDate")
         for row in project.rows:
-            record, slot = self._tasks[row.key], planned.slots[row.id]
+            record, slot = self._tasks[row.key], self._slots[row.id]
             if not changed.isdisjoint(self._outline.under[row.id]):
-                self._write_row(record, row, slot)
+                self._move(record, row, slot)
             is_affected = row.id in changed or any(task in changed for task, _ in self._outline.links.get(row.id, ()))
             if (is_affected or is_restarted) and not (row.is_summary or row.progress or record.flag("Manual")):
-                self._hold(record, slot, row.id in changed)
+                self._hold(record, row, slot, row.id in changed)
         if is_restarted and project.start:
-            put(self._root.element, StartDate=project.work_time.start_after(project.start))
+            root.put(StartDate=project.work_time.start_after(project.start))
         if changed:
-            update(self._root.element, FinishDate=planned.finish)
+            root.update(FinishDate=planned.finish)
             if (whole := self._tasks.get("0")) and all(row.key != "0" for row in project.rows):
-                update(whole.element, Start=planned.start, Finish=planned.finish)
-                update(whole.element, Duration=project.work_time.between(planned.start, planned.finish))
-        write_days_off(self._root, self._people, self._plan)
-        self._supply_zeros()
-        return serialized(self._root.element)
+                length = project.work_time.between(planned.start, planned.finish)
+                whole.update(Start=planned.start, Finish=planned.finish, Duration=length)
+        for record in self._tasks.values():
+            _supply_zeros(record)
+        self._assignments.supply_zeros()
 
-    def _write_row(self, record: Record, row: Row, slot: Slot) -> None:
-        put(record.element, Start=slot.start, Finish=slot.finish)
-        update(record.element, ManualStart=slot.start, ManualFinish=slot.finish)
-        update(record.element, EarlyStart=slot.start, EarlyFinish=slot.finish)
-        to_do = _to_do(slot.stretches)
+    def add_everything(self) -> None:
+        """So that the total is right, a task's fixed cost takes all that no rate explains, and its people's hiring."""
+        project, unpaid = self._project, dict(self._plan.planned.hire_costs)
+        self._calendars.uid_of(project.calendar)
+        for resource in project.resources:
+            self._resources.uid_of(resource.name)
+        assigned = {row.id: new_assignments(project, row, self._slots[row.id]) for row in project.rows}
+        totals, fixed_costs = defaultdict[str, _Totals](_Totals), {}
+        for row in project.rows:
+            slot, own = self._slots[row.id], [new for new in assigned[row.id] if new.resource is not None]
+            cost = slot.cost + sum(unpaid.pop(part.person, 0) for part in slot.team if part.stretches)
+            fixed_costs[row.id] = cost - sum(new.cost for new in own)
+            work, actual = sum((new.work for new in own), NO_TIME), sum((new.actual_work for new in own), NO_TIME)
+            for total in (totals[owner.id] for owner in (*self._outline.above[row.id], row)):
+                total.work += work
+                total.actual_work += actual
+                total.cost += cost
+        uids = {row.id: uid for uid, row in enumerate(project.rows, 1)}
+        for row in project.rows:
+            record = self._add_task(uids[row.id], row, assigned[row.id], totals[row.id], fixed_costs[row.id])
+            for link in _one_to_each(row.links):
+                self._add_link(record, link, uids[link.task])
+            for new in assigned[row.id]:
+                self._assignments.add(record, self._slots[row.id], new)
+
+    def _move(self, record: Record, row: Row, slot: Slot) -> None:
+        record.put(Start=slot.start, Finish=slot.finish)
+        record.update(ManualStart=slot.start, ManualFinish=slot.finish, EarlyStart=slot.start, EarlyFinish=slot.finish)
+        to_do = [stretch for stretch in slot.stretches if not stretch.done]
         if row.is_summary:
             span = self._project.work_time.between(slot.start, slot.finish)
-            update(record.element, Duration=span, ManualDuration=span)
-            update(record.element, RemainingDuration=max(NO_TIME, span - (record.length("ActualDuration") or NO_TIME)))
+            remaining = max(NO_TIME, span - (record.length("ActualDuration") or NO_TIME))
+            record.update(Duration=span, ManualDuration=span, RemainingDuration=remaining)
         elif row.progress and to_do:
             stop = max((stretch.finish for stretch in slot.stretches if stretch.done), default=slot.start)
-            supply(record.element, ActualStart=slot.start, Stop=stop)
-            put(record.element, Resume=to_do[0].start)
+            record.supply(ActualStart=slot.start, Stop=stop)
+            record.put(Resume=to_do[0].start)
         elif not record.length("Duration") and row.duration:
-            put(record.element, Duration=row.duration)
-        members = {member.key: member.resource for member in row.team}
-        parts = {part.person: part for part in slot.team}
-        newcomers = [part for part in slot.team if part.person not in members.values()]
-        for assignment in self._assignments.get(row.key, ()):
-            name = members.get(assignment.text("UID"), "")
-            part = parts.get(name)
-            if part is None and newcomers and name in self._people:
-                self._hand_over(assignment, row, part := newcomers[0])
-            _write_assignment(assignment, row, slot, part)
+            record.put(Duration=row.duration)
+        more = self._assignments.move(record, row, slot)
+        for key in {owner.key for owner in (*self._outline.above[row.id], row)} | ({"0"} & self._tasks.keys()):
+            add_cost(self._tasks[key], more)
 
-    def _hand_over(self, assignment: Record, row: Row, part: Part) -> None:
-        person = self._project.resource[part.person]
-        if person.name not in self._people:
-            parent = child(self._root.element, "Resources")
-            self._people[person.name] = append(
-                parent,
-                "Resource",
-                UID=next_number(parent, "UID"),
-                ID=next_number(parent, "ID"),
-                Name=printable(person.name),
-                Type=1,
-                Group=printable(person.group),
-                MaxUnits=person.capacity,
-                StandardRate=person.rate,
-            )
-        put(assignment.element, ResourceUID=self._people[person.name].findtext("{*}UID", ""))
-        update(assignment.element, CostRateTable=0)
-        old = self._project.resource[next(m.resource for m in row.team if m.key == assignment.text("UID"))]
-        if old.speed != person.speed and row.duration:
-            length = at_speed(whole_minutes(row.duration), person.speed / old.speed, self._project.day)
-            work = sum((stretch.work for stretch in part.stretches), NO_TIME) * float(part.units)
-            for element in (assignment.element, self._tasks[row.key].element):
-                update(element, Work=work, RegularWork=work, RemainingWork=work)
-                update(element, Duration=length, RemainingDuration=length, ManualDuration=length)
-        if "Cost" in assignment.fields:
-            more = part.cost - (assignment.money("Cost") or 0)
-            owners = {owner.key for owner in (*self._outline.above[row.id], row)} | ({"0"} & self._tasks.keys())
-            for element in (assignment.element, *(self._tasks[key].element for key in owners)):
-                _add_cost(Record(element, "", Findings()), more)
-
-    def _hold(self, record: Record, slot: Slot, has_moved: bool) -> None:
+    def _hold(self, record: Record, row: Row, slot: Slot, has_moved: bool) -> None:
         """MS Project schedules a file as it opens it, and would pull a task that waits forward again."""
-        kind, allowed = record.whole("ConstraintType") or 0, self._plan.waits.get(slot.task)
-        update(record.element, LevelingDelay=0)
-        if kind == AS_LATE_AS_POSSIBLE and not has_moved:
+        number, allowed = record.whole("ConstraintType") or 0, self._plan.waits.get(row.id)
+        kind, is_late = CONSTRAINTS.get(number), number == AS_LATE_AS_POSSIBLE
+        record.update(LevelingDelay=0)
+        if is_late and not has_moved:
             return
-        is_split = len(slot.stretches) > 1 and self._project.row[slot.task].pausable is True
-        if is_split and kind in (0, _START_NO_EARLIER):
-            allowed = slot.start  # a link to its finish would pull it forward
-        if allowed is None and kind != AS_LATE_AS_POSSIBLE:
+        if len(slot.stretches) > 1 and row.pausable is True and kind in (None, "SNET"):
+            allowed = slot.start  # A link to its finish would pull a split task forward.
+        if allowed is None and not is_late:
             return
-        if kind == _FINISH_NO_EARLIER:
-            put(record.element, ConstraintDate=slot.finish)
-        elif allowed is None or kind in (0, AS_LATE_AS_POSSIBLE, _START_NO_EARLIER):
-            put(record.element, ConstraintType=_START_NO_EARLIER, ConstraintDate=slot.start)
-        else:  # a task has room for one constraint, and this one is the owner's limit
-            delay = (slot.start - allowed) // timedelta(seconds=6)
-            put(record.element, LevelingDelay=delay, LevelingDelayFormat=_ELAPSED_DAYS)
+        if kind == "FNET":
+            record.put(ConstraintDate=slot.finish)
+        elif allowed is None or kind in (None, "SNET"):
+            record.put(ConstraintType=_CONSTRAINT_TYPES["SNET"], ConstraintDate=slot.start)
+        else:  # A task has room for one constraint, and this one is the owner's limit.
+            record.put(LevelingDelay=(slot.start - allowed) // TENTH_OF_A_MINUTE, LevelingDelayFormat=_IN_ELAPSED_DAYS)
 
-    def _supply_zeros(self) -> None:
-        """MPXJ leaves these out where they are zero, and its scheduler then asks for them."""
-        for task in self._root.records("Tasks", "Task"):
-            if not task.flag("IsNull"):
-                duration = task.length("Duration") or NO_TIME
-                done = task.length("ActualDuration") or duration * float(
-                    (task.number("PercentComplete", 0, 100) or 0) / 100
-                )
-                supply(
-                    task.element,
-                    Duration=duration,
-                    ActualDuration=done,
-                    RemainingDuration=max(NO_TIME, duration - done),
-                )
-        has_work = gives_work(self._root)
-        for assignment in self._root.records("Assignments", "Assignment"):
-            work, done = (assignment.length(field) or NO_TIME for field in ("Work", "ActualWork"))
-            if "Work" in assignment.fields or (has_work and "Start" in assignment.fields):
-                supply(assignment.element, Work=work, ActualWork=done, RemainingWork=max(NO_TIME, work - done))
+    def _add_task(
+        self, uid: int, row: Row, assigned: Sequence[NewAssignment], totals: _Totals, fixed_cost: Fraction
+    ) -> Record:
+        project, slot = self._project, self._slots[row.id]
+        done = [stretch for stretch in slot.stretches if stretch.done]
+        duration = max([work_in(slot.stretches), *(new.delay + work_in(new.stretches) for new in assigned)])
+        actual = duration if row.is_finished else work_in(done)
+        if row.is_summary:
+            duration = project.work_time.between(slot.start, slot.finish)
+        elif row.elapsed:
+            duration, actual = slot.finish - slot.start, done[-1].finish - slot.start if done else actual
+        is_finished, has_begun = row.is_finished and not row.is_summary, bool(row.progress) and not row.is_summary
+        constraint = self._constraint(row, slot)
+        calendar = None if row.is_summary else _task_calendar(project, row, slot)
+        in_hours = NO_TIME < duration < project.day
+        return self._task_list.add(
+            "Task",
+            UID=uid,
+            ID=uid,
+            Name=row.name,
+            Manual=0,
+            Type=0,
+            WBS=row.id,
+            OutlineLevel=len(self._outline.above[row.id]) + 1,
+            Start=slot.start,
+            Finish=slot.finish,
+            Duration=duration,
+            DurationFormat=_IN_ELAPSED_DAYS if row.elapsed else _IN_HOURS if in_hours else _IN_DAYS,
+            Work=totals.work,
+            Stop=done[-1].finish if done else None,
+            Resume=slot.stretches[len(done)].start if 0 < len(done) < len(slot.stretches) else None,
+            EffortDriven=0,
+            Estimated=0,
+            Milestone=not duration and not row.is_summary,
+            Summary=row.is_summary,
+            FixedCost=100 * fixed_cost or None,
+            PercentComplete=100 if is_finished else min(99, round(100 * (actual / duration))) if actual else 0,
+            Cost=100 * totals.cost,
+            ActualStart=slot.start if has_begun else None,
+            ActualFinish=slot.finish if is_finished else None,
+            ActualDuration=actual,
+            ActualWork=totals.actual_work,
+            RemainingDuration=duration - actual,
+            RemainingWork=totals.work - totals.actual_work,
+            ConstraintType=_CONSTRAINT_TYPES[constraint.type] if constraint else 0,
+            CalendarUID=self._calendars.uid_of(calendar) if calendar else None,
+            ConstraintDate=constraint.moment if constraint else None,
+            Deadline=min(self._deadlines(row, duration, constraint), default=None),
+            IgnoreResourceCalendar=1 if row.ignores_own_calendars else None,
+            Notes=" ".join(self._notes(row, constraint)),
+        )
+
+    def _constraint(self, row: Row, slot: Slot) -> Constraint | None:
+        """A task has room for one. Its own stays if that holds it where it is planned, or it needs no holding."""
+        if row.is_summary:
+            return next((own for own in row.constraints if own.type in ("SNET", "FNLT")), None)
+        if row.progress:
+            return next(iter(row.constraints), None)
+        for kind, moment in row.constraints:
+            edge = slot.start if kind in _ON_THE_START else slot.finish
+            if not kind.endswith("NLT") and not self._project.work_time.between(moment, edge):
+                return Constraint(kind, edge)
+        return Constraint("SNET", slot.start)
+
+    def _deadlines(self, row: Row, duration: timedelta, written: Constraint | None) -> Iterator[datetime]:
+        """A latest date that has no room as a constraint becomes the task's deadline."""
+        yield from filter(None, [row.deadline])
+        for kind, moment in row.constraints:
+            if not (written and written.type == kind) and not kind.endswith("NET"):
+                is_start = kind in _ON_THE_START and duration
+                yield self._project.work_time.finish_after(moment, duration) if is_start else moment
+
+    def _notes(self, row: Row, written: Constraint | None) -> Iterator[str]:
+        """Says in words what MS Project has no place for."""
+        yield from (f"Must {self._words.constraint(*other)}." for other in row.constraints if other != written)
+        kept = _one_to_each(row.links)
+        for link in row.links:
+            if link not in kept:
+                yield f"Also has a link of the type {link.type} from {self._words.name(link.task)}."
+
+    def _add_link(self, task: Record, link: Dependency, predecessor: int) -> None:
+        lag, unit = round(link.lag / TENTH_OF_A_MINUTE), _IN_ELAPSED_DAYS if link.elapsed else _IN_DAYS
+        if link.share and not lag:
+            lag, unit = round(100 * link.share), _IN_PERCENT
+        elif link.share:
+            lag += int(link.share * (work_in(self._slots[link.task].stretches) // TENTH_OF_A_MINUTE))
+        kind = LINK_TYPES.index(link.type)
+        task.add("PredecessorLink", PredecessorUID=predecessor, Type=kind, LinkLag=lag, LagFormat=unit)
+
+
+def _one_to_each(links: Sequence[Dependency]) -> list[Dependency]:
+    """MS Project allows one link between two tasks, so the first is kept."""
+    first: dict[str, Dependency] = {}
+    for link in links:
+        first.setdefault(link.task, link)
+    return list(first.values())
 
 
 def _is_elsewhere(row: Row, slot: Slot) -> bool:
+    """Whether the plan has the task on other dates than the file stores."""
     if not (row.start and row.finish):
         return True
     return not row.is_finished and max(abs(row.start - slot.start), abs(row.finish - slot.finish)) > MINUTE
 
 
-def _to_do(stretches: Sequence[Stretch]) -> list[Stretch]:
-    return [stretch for stretch in stretches if not stretch.done]
+def _supply_zeros(task: Record) -> None:
+    """MPXJ leaves these out where they are zero, and its scheduler then asks for them."""
+    if not task.flag("IsNull"):
+        duration = task.length("Duration") or NO_TIME
+        done = task.length("ActualDuration") or duration * float((task.number("PercentComplete", 0, 100) or 0) / 100)
+        task.supply(Duration=duration, ActualDuration=done, RemainingDuration=max(NO_TIME, duration - done))
 
 
-def _add_cost(record: Record, more: Fraction) -> None:
-    if more:
-        put(record.element, Cost=100 * ((record.money("Cost") or 0) + more))
-        update(record.element, RemainingCost=100 * ((record.money("RemainingCost") or 0) + more))
-
-
-def _write_assignment(assignment: Record, row: Row, slot: Slot, part: Part | None) -> None:
-    """Without a part, it is a material, a cost or the stand-in for nobody, and lasts as long as the task."""
-    element, stretches = assignment.element, part.stretches if part else slot.stretches
-    to_do = _to_do(stretches)
-    if row.progress and not to_do:
-        return
-    start, finish = (stretches[0].start, stretches[-1].finish) if part and stretches else (slot.start, slot.finish)
-    if part and not stretches and not row.is_summary:
-        finish = start
-    put(element, Start=assignment.moment("ActualStart") or start, Finish=finish)
-    if to_do and assignment.text("ActualStart"):
-        update(element, Resume=to_do[0].start)
-    elif not row.progress:
-        update(element, Stop=start, Resume=start)
-    for entry in list(assignment.records("TimephasedData")):
-        if entry.whole("Type") == REMAINING_WORK:
-            remove(entry.element)
-    is_split = len(to_do) > 1 and (row.pauses or row.pausable is True)
-    if to_do and (is_split or assignment.whole("WorkContour") == _BY_HAND):
-        put(element, WorkContour=_BY_HAND)
-        _write_stretches(element, assignment, to_do)
-
-
-def _write_stretches(element: Element, assignment: Record, stretches: Sequence[Stretch]) -> None:
-    """The work is spread evenly over them."""
-    length = sum((stretch.work for stretch in stretches), NO_TIME)
-    work = assignment.length("RemainingWork") or assignment.length("Work") or length
-    entries: list[tuple[datetime, datetime, timedelta]] = [
-        (s.start, s.finish, work * (s.work / length)) for s in stretches
+def _task_calendar(project: Project, row: Row, slot: Slot) -> Calendar | None:
+    """In MS Project each person goes on while another is away. A calendar of the task makes them pause together."""
+    if len(slot.team) < 2 or not row.pauses_together or row.ignores_own_calendars or row.is_finished:
+        return row.calendar
+    team, base = [project.calendar_of(person) for person in slot.people], row.calendar or project.calendar
+    days = [slot.start.date() + offset * DAY for offset in range((slot.last_day - slot.start.date()).days + 1)]
+    if all(len({calendar.hours_on(day) for calendar in team}) == 1 for day in days):
+        return row.calendar
+    calendars = (*team, *filter(None, [row.calendar]))
+    shared = {day: reduce(common_hours, (calendar.hours_on(day) for calendar in calendars)) for day in days}
+    specials = [
+        Special(day, day, hours, "The team's hours") for day, hours in shared.items() if hours != base.hours_on(day)
     ]
-    entries += [(before.finish, after.start, NO_TIME) for before, after in pairwise(stretches)]
-    for start, finish, value in sorted(entries):
-        entry = append(element, "TimephasedData", Type=REMAINING_WORK, UID=assignment.text("UID"))
-        put(entry, Start=start, Finish=finish, Unit=_IN_DAYS, Value=value)
+    return replace(base, specials=(*base.specials, *specials), name=f"Team of task {row.id}")

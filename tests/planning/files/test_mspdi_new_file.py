@@ -10,7 +10,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from dgpjax.planning.files.mspdi.fresh.document import NAMESPACE, mspdi_bytes
+from dgpjax.planning.files.mspdi.elements import NAMESPACE
+from dgpjax.planning.files.mspdi.writer import write
 from dgpjax.planning.findings import Findings
 from dgpjax.planning.options import Options
 from dgpjax.planning.project.calendars import Calendar, Special
@@ -98,14 +99,14 @@ CASES = (with_a_choice, overloaded, in_hours, with_everything)
 
 
 def saved(plan, path):
-    path.write_bytes(mspdi_bytes(plan))
+    path.write_bytes(write(plan))
     return path
 
 
 def test_names_stay_text(tmp_path):
     plan = with_a_choice(tmp_path)
     plan = replace(plan, project=replace(plan.project, name="a\x00\r\ud800]]>"))
-    names = {name.text for name in ElementTree.fromstring(mspdi_bytes(plan)).iter(f"{{{NAMESPACE}}}Name")}
+    names = {name.text for name in ElementTree.fromstring(write(plan)).iter(f"{{{NAMESPACE}}}Name")}
     assert {MARKUP, FORMULA, PERSON, "a\ufffd\r\ufffd]]>"} <= names
 
 
@@ -123,7 +124,7 @@ def test_planning_the_file_again_changes_nothing(tmp_path, case):
 
 
 def test_constraints_that_have_no_room_become_deadlines_and_notes():
-    root = ElementTree.fromstring(mspdi_bytes(with_everything(None)))
+    root = ElementTree.fromstring(write(with_everything(None)))
     fields = ("ConstraintType", "Deadline", "Notes")
     found = {
         task.findtext("{*}Name"): [task.findtext(f"{{*}}{field}") for field in fields] for task in root.find("{*}Tasks")

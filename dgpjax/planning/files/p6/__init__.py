@@ -1,22 +1,23 @@
 """Primavera P6's .xer. The projects that were exported together are planned together, since they share resources."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
 from dgpjax.model.errors import InputError
-from dgpjax.planning.files.xer.activities import kind_of, remaining_of, timed
-from dgpjax.planning.files.xer.calendars import Calendars
-from dgpjax.planning.files.xer.links import linked
-from dgpjax.planning.files.xer.outline import outlined
-from dgpjax.planning.files.xer.resources import Resources, cost_of
-from dgpjax.planning.files.xer.tables import Record, Tables, by_id, grouped, read_tables
+from dgpjax.planning.files.p6.activities import kind_of, linked, remaining_of, timed
+from dgpjax.planning.files.p6.calendars import Calendars
+from dgpjax.planning.files.p6.resources import Resources, cost_of
+from dgpjax.planning.files.p6.tables import Record, Tables, by_id, grouped, read_tables
 from dgpjax.planning.findings import Findings
 from dgpjax.planning.options import Options
 from dgpjax.planning.project.calendars import Calendar, minutes_in
 from dgpjax.planning.project.project import Project, distinct
 from dgpjax.planning.project.rows import Constraint, Row
+
+_MOST_LEVELS = 100
 
 
 def read(path: Path, options: Options, findings: Findings) -> Project:
@@ -39,7 +40,7 @@ def read(path: Path, options: Options, findings: Findings) -> Project:
         rows[activity] = _within(row, project, starts[project["proj_id"]] if len(set(starts.values())) > 1 else None)
     used = {activity["proj_id"]: activity for activity in activities}
     rows = linked(tables, rows, own, {key: calendars.of(projects[key], activity) for key, activity in used.items()})
-    outline = outlined([node for node in tables["PROJWBS"] if node["proj_id"] in projects], rows)
+    outline = _outlined([node for node in tables["PROJWBS"] if node["proj_id"] in projects], rows)
     findings.raise_faults()
     if general := cost_of(expense for expense in expenses[""] if expense["proj_id"] in projects):
         outline[0] = replace(outline[0], fixed_cost=outline[0].fixed_cost + general)
@@ -122,3 +123,28 @@ def _within(row: Row, project: Record, start: datetime | None) -> Row:
         message = "P6 only measures float from 'Must Finish By'. To plan for it, give it as --deadline"
         project.findings.notice(message, project["plan_end_date"][:10])
     return row
+
+
+def _outlined(nodes: list[Record], activities: Mapping[Record, Row]) -> list[Row]:
+    """In P6's order: a node's activities by their ids, and then its nodes. A node with no activity is left out."""
+    known = by_id(nodes, "wbs_id")
+    rows_in, nodes_in = defaultdict(list), defaultdict(list)
+    for activity, row in sorted(activities.items(), key=lambda pair: pair[1].id):
+        rows_in[activity["wbs_id"] if activity["wbs_id"] in known else None].append(row)
+    for node in sorted(known.values(), key=lambda node: node.number("seq_num")):
+        nodes_in[node["parent_wbs_id"] if node["parent_wbs_id"] in known else None].append(node)
+    taken = {row.id for row in activities.values()}
+
+    def under(key: str | None, path: str, level: int) -> Iterator[Row]:
+        yield from (replace(row, level=level) for row in rows_in.pop(key, ()))
+        for node in nodes_in[key] if level < _MOST_LEVELS else ():
+            code = path + (node["wbs_short_name"] or node["wbs_id"])
+            if rows := list(under(node["wbs_id"], f"{code}.", level + 1)):
+                taken.add(code := distinct(code, taken))
+                yield Row(code, node["wbs_name"] or code, level=level, is_summary=True, place=node.place)
+                yield from rows
+
+    rows = list(under(None, "", 1))
+    for key in filter(None, rows_in):
+        known[key].fault("parent_wbs_id", f"a node that leads up to the project within {_MOST_LEVELS} levels")
+    return rows

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
-from dgpjax.planning.files.xer.tables import Record, Tables, by_id
+from dgpjax.planning.files.p6.tables import Record, Tables, by_id
 from dgpjax.planning.project.calendars import Calendar, Hours, Special, shifts
 from dgpjax.planning.project.work_time import WorkTime
 

@@ -1,25 +1,73 @@
-"""Resources, their days off and their allocations."""
+"""GanttProject's one calendar, and its people with their days off and allocations."""
 
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date, timedelta
 from fractions import Fraction
 
 from dgpjax.model.limits import MAX_MONEY
 from dgpjax.model.problem import merged
-from dgpjax.planning.files.gan.document import Document
-from dgpjax.planning.project.calendars import WORKING_DAY
+from dgpjax.planning.files.gan.document import YEARS, Document
+from dgpjax.planning.project.calendars import OFFICE_HOURS, WORKING_DAY, Calendar, Special
 from dgpjax.planning.project.project import Resource, Step, distinct
 from dgpjax.planning.project.rows import Assignment
 from dgpjax.planning.project.work_time import morning
 
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_KINDS = {kind: kind for kind in ("HOLIDAY", "WORKING_DAY", "NEUTRAL")}
+_YEARS_AHEAD = 60
 HOURS_A_DAY = WORKING_DAY // timedelta(hours=1)
 NO_ROLE = "Default:0"
 _BUILT_IN_ROLES = {NO_ROLE: "", "0": "", "Default:1": "Project manager", "1": "Project manager"}
 
 
+def read_calendar(document: Document) -> Calendar:
+    """A holiday with no year comes every year. A dated event wins over it, and only a dated one opens a weekend."""
+    yearly: dict[tuple[int, int], str] = {}
+    dated: list[Special] = []
+    for event in document.root.iterfind("calendars//date"):
+        kind = document.choice(event, "type", _KINDS, "HOLIDAY")
+        year = document.whole(event, "year", 1, 9999, default=0)
+        month, day = document.whole(event, "month", 1, 12), document.whole(event, "date", 1, 31)
+        what = " ".join((event.text or "").split())
+        try:
+            when = date(year or 2000, month, day)
+        except ValueError:
+            document.fault(event, "date", "a day of its month")
+            continue
+        if year and kind != "NEUTRAL":
+            dated.append(Special(when, when, OFFICE_HOURS if kind == "WORKING_DAY" else (), what))
+        elif kind == "HOLIDAY":
+            yearly[month, day] = what
+    recurring = []
+    for year in _years(document) if yearly else ():
+        for (month, day), what in yearly.items():
+            with suppress(ValueError):  # 29 February
+                recurring.append(Special(when := date(year, month, day), when, (), what))
+    return Calendar.of(_working_weekdays(document), [*recurring, *dated])
+
+
+def _years(document: Document) -> range:
+    starts = [day.year for task in document.tasks if task.get("start") and (day := document.day(task, "start"))]
+    return range(min(starts, default=YEARS[0]) - 1, max(starts, default=YEARS[-1]) + _YEARS_AHEAD)
+
+
+def _working_weekdays(document: Document) -> list[int]:
+    week = document.root.find("calendars//default-week")  # version 2.0 has it one level deeper
+    only_shown = document.root.find("calendars//only-show-weekends")
+    if week is None:
+        document.findings.notice("The file names no weekend, so every day is a working day, as in GanttProject")
+    if week is None or (only_shown is not None and document.flag(only_shown, "value")):
+        return list(range(7))
+    working = [number for number, name in enumerate(_WEEKDAYS) if not document.flag(week, name)]
+    if not working:
+        document.findings.fault(document.place(week), "every day is a weekend; clear one in the project's calendar")
+    return working
+
+
 def read_people(document: Document) -> dict[str, Resource]:
-    """By their ids."""
+    """The resources by their ids."""
     roles = _BUILT_IN_ROLES | {
         role.get("id", ""): role.get("name", "")
         for group in document.root.iterfind("roles")
@@ -46,7 +94,7 @@ def read_people(document: Document) -> dict[str, Resource]:
 
 
 def read_teams(document: Document, people: Mapping[str, Resource]) -> dict[str, tuple[Assignment, ...]]:
-    """By the id of the task."""
+    """The allocations by the id of their task."""
     teams: dict[str, dict[str, Assignment]] = {document.key(task): {} for task in document.tasks}
     for element in document.root.iterfind("allocations/allocation"):
         task, person = document.key(element, "task-id"), document.key(element, "resource-id")
@@ -61,7 +109,7 @@ def read_teams(document: Document, people: Mapping[str, Resource]) -> dict[str, 
 
 
 def _vacations(document: Document) -> dict[str, list[tuple[int, int]]]:
-    """As ordinals. The end is the first day back, but old files give a single day as both the start and the end."""
+    """Days off as ordinals. The end is the first day back, but old files give a single day as both start and end."""
     spans = defaultdict(list)
     for element in document.root.iterfind("vacations/vacation"):
         if (start := document.day(element, "start")) and (end := document.day(element, "end")):

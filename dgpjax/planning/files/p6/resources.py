@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 from fractions import Fraction
 from typing import Literal
 
-from dgpjax.planning.files.xer.calendars import Calendars
-from dgpjax.planning.files.xer.tables import Record, Tables, by_id, grouped
+from dgpjax.planning.files.p6.calendars import Calendars
+from dgpjax.planning.files.p6.tables import Record, Tables, by_id, grouped
 from dgpjax.planning.outcome.timetable import ratio
 from dgpjax.planning.project.project import Resource, Step, distinct
 from dgpjax.planning.project.rows import Assignment
