@@ -130,7 +130,7 @@ def ms_project_file(sketch):
     for number, task in enumerate(sketch.tasks, 1):
         is_grouped = number > len(sketch.tasks) - sketch.grouped
         if number == len(sketch.tasks) - sketch.grouped + 1:
-            tasks.append(ms.task(99, 8, ms.link(1), Summary=1))
+            tasks.append(ms.task(99, 8, ms.link(1), Summary=1, ID=2 * number - 1))
         tasks.append(_ms_project_task(number, task, 1 + is_grouped))
         for who, units, part in task.team:
             work = None if task.elapsed else ms.hours(task.hours * units * part)
@@ -142,7 +142,7 @@ def ms_project_file(sketch):
 def _ms_project_task(number, task, level):
     forms = {"working": 7, "elapsed": 8, "percent": 19}
     links = [ms.link(before, getattr(ms, kind), lag, forms[form]) for before, kind, lag, form in task.links]
-    fields = {"OutlineLevel": level, "Priority": task.priority, "CalendarUID": task.calendar}
+    fields = {"ID": 2 * number, "OutlineLevel": level, "Priority": task.priority, "CalendarUID": task.calendar}
     if task.kind == "late":
         fields["ConstraintType"] = ms.ALAP
     elif task.constraint:
