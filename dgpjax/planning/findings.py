@@ -12,6 +12,20 @@ class CellError(ValueError):
     """What is wrong with a value and how to put it right. Whoever knows the place adds it."""
 
 
+class Note(str):
+    """A sentence that names the first of its cases. A report can show them all in a table."""
+
+    message: str
+    cases: tuple[str, ...]
+
+    @classmethod
+    def of(cls, message: str, cases: Iterable[str] = ()) -> "Note":
+        named = tuple(filter(None, cases))
+        note = cls(f"{message}: {listed(named, 12)}." if named else f"{message}.")
+        note.message, note.cases = message, named
+        return note
+
+
 class Findings:
     def __init__(self) -> None:
         self.faults: list[str] = []
@@ -41,11 +55,11 @@ class Findings:
         self._alterations.setdefault(message, {})[case] = None
 
     @property
-    def notices(self) -> tuple[str, ...]:
+    def notices(self) -> tuple[Note, ...]:
         return _sentences(self._notices)
 
     @property
-    def alterations(self) -> tuple[str, ...]:
+    def alterations(self) -> tuple[Note, ...]:
         return _sentences(self._alterations)
 
     def raise_faults(self) -> None:
@@ -58,9 +72,8 @@ class Findings:
             raise InputError("\n  ".join(lines))
 
 
-def _sentences(messages: dict[str, dict[str, None]]) -> tuple[str, ...]:
-    named = {text: listed(filter(None, cases), 12) for text, cases in messages.items()}
-    return tuple(f"{text}: {cases}." if cases else f"{text}." for text, cases in named.items())
+def _sentences(messages: dict[str, dict[str, None]]) -> tuple[Note, ...]:
+    return tuple(Note.of(message, cases) for message, cases in messages.items())
 
 
 def listed(names: Iterable[str], most: int = 8, last: str = "and") -> str:
