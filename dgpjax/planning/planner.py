@@ -8,22 +8,24 @@ from typing import Any
 
 from dgpjax.bounds import quick_bound
 from dgpjax.model.limits import MAX_HORIZON, MAX_TIME
+from dgpjax.model.problem import Problem
 from dgpjax.model.result import Result, Run
 from dgpjax.planning.budget import Budget, Watch
+from dgpjax.planning.formulation import verdict
+from dgpjax.planning.formulation.finished import NO_SEARCH, FinishedPlan
+from dgpjax.planning.formulation.formulation import Formulation
+from dgpjax.planning.formulation.search_model import SearchModel
 from dgpjax.planning.outcome.plan import Option, Plan
 from dgpjax.planning.outcome.timetable import Timetable
 from dgpjax.planning.project.axis import Axis
 from dgpjax.planning.project.outline import Outline
 from dgpjax.planning.project.project import Project
-from dgpjax.planning.scheduling import verdict
-from dgpjax.planning.scheduling.formulation import Formulation, SearchModel
 from dgpjax.planning.scheduling.least_change import LeastChange, merit_of
 from dgpjax.planning.scheduling.network import Network
 from dgpjax.planning.scheduling.overloads import overloads_of
 from dgpjax.planning.scheduling.passes import earliest_layout, links_broken_by_work, written_layout
 from dgpjax.planning.scheduling.placing import Layout, Placed
 from dgpjax.planning.scheduling.reasons import Reasons, first_difference, last_task, stored_finish
-from dgpjax.planning.scheduling.schedules import Schedules
 from dgpjax.planning.scheduling.timetables import Timetables
 
 
@@ -51,7 +53,6 @@ class Planner:
                 self._written = list(layout)
         self.network = Network(project, outline, as_written=False, broken=broken)
         self._least_change = LeastChange(self.network, self._written)
-        self._formulation = Formulation(self.network, self._least_change.rough)
         self._timetables = Timetables(self.network, project)
         self._soonest: datetime | None = None
         self._direct = None if project.problem else self._without_search()
@@ -67,19 +68,9 @@ class Planner:
         """The problem that the search gets."""
         project = self.project
         if project.problem and project.start:
-            return SearchModel(
-                project.problem, Axis(project.work_time, project.start, project.day), MAX_HORIZON + MAX_TIME
-            )
-        return self._formulation.to_search(self._is_priced)
-
-    @cached_property
-    def _is_priced(self) -> bool:
-        """Who does what changes the cost. Otherwise the soonest plan is the cheapest too."""
-        if self.project.problem:
-            return True
-        choices = {activity.teams for activity in self.network.activities if len(activity.teams) > 1}
-        hires = any(person.hire_cost for person in self.project.people)
-        return any(hires or len({team.cost for team in teams}) > 1 for teams in choices)
+            axis = Axis(project.work_time, project.start, project.day)
+            return SearchModel(self.network, project.problem, axis, MAX_HORIZON + MAX_TIME)
+        return Formulation(self.network, self._least_change.rough).search_model()
 
     def plan(self, budget: Budget | None = None, watch: Watch | None = None, **limits: Any) -> Plan:
         budget, watch = budget or Budget(**limits), watch or Watch()
@@ -96,10 +87,10 @@ class Planner:
     def plan_from(self, result: Result, curve: Sequence[Run] = ()) -> Plan:
         """From any solver's result for `search_model`."""
         layout = self._layout(result.best)
-        if not self.project.problem and (self._written or not self._is_exact(result.best)):
+        if not self.project.problem and (self._written or not self.search_model.is_exact(result.best)):
             layout = self._least_change.nearest(layout)
         others = [run for run in curve if run.makespan < result.best.makespan or run.cost < result.best.cost]
-        return self._finished(layout, result, others if self._is_priced else ())
+        return self._finished(layout, result, others if self.network.is_priced else ())
 
     def _without_search(self) -> Layout | None:
         """The file's own dates if nothing is wrong with them, or else a simple plan that none can beat."""
@@ -121,38 +112,36 @@ class Planner:
         is_best = merit <= best or (self._soonest and merit.finish <= self._soonest)
         return self._least_change.nearest(simple) if is_best else None
 
-    @cached_property
-    def _schedules(self) -> Schedules:
-        return Schedules(self.network, self.search_model.problem, self.search_model.axis)
-
-    def _is_exact(self, run: Run) -> bool:
-        return run.makespan <= self.search_model.exact_until
-
     def _layout(self, run: Run) -> Layout:
-        if self._is_exact(run):
-            return self._schedules.layout(run.schedule)
-        placements = self._schedules.placements(run.schedule)
-        teams = list(map(self._schedules.team, self.network.activities, placements))
+        if self.search_model.is_exact(run):
+            return self.search_model.layout(run.schedule)
+        placements = self.search_model.placements(run.schedule)
+        teams = list(map(self.search_model.team, self.network.activities, placements))
         return self._least_change.replayed([self.search_model.axis.start_at(p.start) for p in placements], teams)
 
     def _finished(self, layout: Layout, search: Result | None, others: Sequence[Run]) -> Plan:
         project, network, written = self.project, self.network, self._written
         unmoved = {n for n, placed in enumerate(layout) if written and placed[:2] == written[n][:2]}
         planned, reasons = self._timetables.of(layout, unmoved), Reasons(network, layout, written)
-        searched = verdict.Searched(self.search_model, search.best) if search and self._is_exact(search.best) else None
+        searched = (
+            verdict.Searched(self.search_model, search.best)
+            if search and self.search_model.is_exact(search.best)
+            else None
+        )
         if project.problem and searched:
             misses = verdict.model_misses(searched, reasons, planned)
         else:
             planned, misses = replace(planned, overloads=overloads_of(network, layout)), tuple(reasons.misses(planned))
-        soonest = verdict.soonest_finish(network, planned, searched, self._is_priced, self._soonest)
-        saving = verdict.most_saving(planned, soonest, searched, self._is_priced) if soonest and not misses else None
+        soonest = verdict.soonest_finish(network, planned, searched, self._soonest)
+        saving = (
+            verdict.most_saving(planned, soonest, searched, self.network.is_priced) if soonest and not misses else None
+        )
         if project.problem and search:
             result, axis = search, self.search_model.axis
         else:
-            checkable = self._formulation.to_check(layout, planned)
+            finished = FinishedPlan(network, layout, planned)
             is_impossible = bool(soonest and project.deadline and soonest.date() > project.deadline)
-            run = verdict.checked_run(checkable, saving, is_impossible)
-            result, axis = verdict.result_of(checkable, run, search), checkable.axis
+            result, axis = _result_of(*finished.checked(saving, is_impossible), search), finished.axis
         return Plan(
             project,
             self.as_written,
@@ -175,11 +164,19 @@ class Planner:
         options = [chosen]
         for run in runs:
             timetable = self._timetables.of(layout := self._layout(run))
-            if not self._is_exact(run):
-                run = verdict.checked_run(self._formulation.to_check(layout, timetable))
+            if not self.search_model.is_exact(run):
+                run = FinishedPlan(self.network, layout, timetable).checked()[1]
             options.append(Option(timetable, run))
         curve: list[Option] = []
         for option in sorted(options, key=lambda option: (option.timetable.finish, option.timetable.cost)):
             if not curve or option is chosen or option.timetable.cost < curve[-1].timetable.cost:
                 curve.append(option)
         return tuple(curve)
+
+
+def _result_of(problem: Problem, run: Run, search: Result | None) -> Result:
+    """With the settings and the history of the search, if there was one."""
+    if search is None:
+        return Result((problem,), (run,), {"method": NO_SEARCH}, 0.0, "cpu")
+    run = replace(run, method=search.best.method, evaluations=search.best.evaluations, history=search.best.history)
+    return replace(search, problems=(problem,), runs=(run,))

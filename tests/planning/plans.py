@@ -5,7 +5,7 @@ import pytest
 from dgpjax.model.result import Result, Run
 from dgpjax.model.schedule import cost, makespan
 from dgpjax.planning.planner import Planner
-from dgpjax.planning.scheduling.passes import Recipe, Serial
+from dgpjax.planning.scheduling.passes import ActivityList, SerialScheduler
 
 
 def levelled(project):
@@ -18,8 +18,8 @@ def handed_over(project):
     """Each task goes to the last of those who could do it."""
     planner = Planner(project)
     teams = [activity.teams[-1] for activity in planner.network.activities]
-    recipe = Recipe(range(len(teams)), teams, [project.start] * len(teams))
-    return planner._finished(Serial(planner.network).layout(recipe), None, ())
+    listing = ActivityList(range(len(teams)), teams, [project.start] * len(teams))
+    return planner._finished(SerialScheduler(planner.network).layout(listing), None, ())
 
 
 def solved(project, seconds=20):

@@ -60,7 +60,9 @@ class Activity:
     bounds: tuple[Bound, ...]
     limits: tuple[Limit, ...]
     clock: WorkTime
-    """The row's own."""
+    """The row's own working time."""
+    done: Done | None = None
+    """The part of it that is recorded."""
 
     @property
     def pausable(self) -> bool | Literal["bookings"]:

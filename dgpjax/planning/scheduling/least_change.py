@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from dgpjax.planning.project.work_time import NO_TIME, morning
 from dgpjax.planning.scheduling.network import Network
-from dgpjax.planning.scheduling.passes import Recipe, Serial
-from dgpjax.planning.scheduling.placing import Layout, Placed, minutes_late, ready_at
+from dgpjax.planning.scheduling.passes import ActivityList, SerialScheduler
+from dgpjax.planning.scheduling.placing import Layout, Placed, cost_of, minutes_late, ready_at
 from dgpjax.planning.scheduling.teams import Team
 
 MOST_EFFORT = 250_000
@@ -30,7 +30,7 @@ class _Trial(NamedTuple):
     change: tuple[int, int, timedelta]
     """The tasks reassigned, the tasks moved, and how far in all."""
     layout: Layout
-    recipe: Recipe
+    listing: ActivityList
 
 
 def merit_of(network: Network, layout: Layout) -> Merit:
@@ -43,8 +43,10 @@ def merit_of(network: Network, layout: Layout) -> Merit:
     cost = float(project.overhead) * (project.work_time.position(finish) / project.day)
     if network.has_choice:
         hired = {person for placed in layout for person in placed.team.people}
-        cost += float(sum(placed.team.cost for placed in layout) + sum(project.resource[p].hire_cost for p in hired))
-    last_work = max((placed.finish for placed in layout if placed.team.strands), default=finish)
+        cost += float(
+            sum(cost_of(*pair, project) for pair in pairs) + sum(project.resource[p].hire_cost for p in hired)
+        )
+    last_work = max((placed.finish for placed in layout if placed.team.demands), default=finish)
     closing = clocks.axis.finish_after(finish)
     return Merit(late, round(cost, 4), max(closing, last_work))
 
@@ -53,7 +55,7 @@ class LeastChange:
     """`written` is None for a project without dates, where only the merit counts."""
 
     def __init__(self, network: Network, written: Sequence[Placed] | None) -> None:
-        self._network, self._written, self._serial = network, written, Serial(network)
+        self._network, self._written, self._serial = network, written, SerialScheduler(network)
         self._free = [datetime.min] * len(network.activities)
         self._own_teams = [activity.teams[0] for activity in network.activities]
         self._dates = [placed.start for placed in written] if written else self._free
@@ -61,7 +63,7 @@ class LeastChange:
 
     def levelled(self) -> Layout:
         """In the order written, by the people written, and nothing earlier than written."""
-        return self._serial.layout(Recipe(self._order, self._own_teams, self._dates))
+        return self._serial.layout(ActivityList(self._order, self._own_teams, self._dates))
 
     def rough(self) -> Layout:
         """As `levelled`, but where there is a choice, by those who have had the least work so far."""
@@ -71,16 +73,19 @@ class LeastChange:
             teams.append(min(activity.teams, key=lambda team: sum(map(given.__getitem__, team.people), team.reach)))
             for person in teams[-1].people:
                 given[person] += teams[-1].reach
-        return self._serial.layout(Recipe(self._order, teams, self._dates))
+        return self._serial.layout(ActivityList(self._order, teams, self._dates))
 
     def packed(self) -> Layout:
         """As `levelled`, but with everything as early as it fits."""
-        return self._serial.layout(Recipe(self._order, self._own_teams, self._free))
+        return self._serial.layout(ActivityList(self._order, self._own_teams, self._free))
 
     def replayed(self, starts: Sequence[datetime], teams: Sequence[Team]) -> Layout:
         """What the real calendars make of a schedule from a model that only came near them."""
         order = self._serial.order(starts)
-        return min((self._trial(Recipe(order, teams, floors)) for floors in (self._free, starts)), key=_rank).layout
+        return min(
+            (self._trial(ActivityList(order, teams, earliest_starts)) for earliest_starts in (self._free, starts)),
+            key=_rank,
+        ).layout
 
     def is_unchanged(self, layout: Layout) -> bool:
         return self._written is not None and not any(self._change(layout))
@@ -88,10 +93,10 @@ class LeastChange:
     def nearest(self, layout: Layout) -> Layout:
         """A layout of no less merit, found by undoing one change after another."""
         starts, teams = [placed.start for placed in layout], [placed.team for placed in layout]
-        floors = list(map(min, starts, self._dates))
-        recipe = Recipe(self._serial.order([placed[:2] for placed in layout]), teams, floors)
-        given = _Trial(merit_of(self._network, layout), self._change(layout), layout, recipe)
-        first = [recipe, recipe._replace(order=self._order), Recipe(self._order, self._own_teams, self._dates)]
+        earliest_starts = list(map(min, starts, self._dates))
+        listing = ActivityList(self._serial.order([placed[:2] for placed in layout]), teams, earliest_starts)
+        given = _Trial(merit_of(self._network, layout), self._change(layout), layout, listing)
+        first = [listing, listing._replace(order=self._order), ActivityList(self._order, self._own_teams, self._dates)]
         trials = sorted(map(self._trial, first), key=_rank)
         limit = self._serial.effort + MOST_EFFORT
         return min([given, *(self._improved(trial, limit) for trial in trials)], key=_rank).layout
@@ -100,18 +105,18 @@ class LeastChange:
         improving = True
         while improving and any(best.change):
             improving = False
-            for number in list(best.recipe.order):
-                for recipe in self._undoings(best, number):
+            for number in list(best.listing.order):
+                for listing in self._undoings(best, number):
                     if self._serial.effort > limit:
                         return best
-                    if _rank(trial := self._trial(recipe)) < _rank(best):
+                    if _rank(trial := self._trial(listing)) < _rank(best):
                         best, improving = trial, True
                         break
         return best
 
-    def _trial(self, recipe: Recipe) -> _Trial:
-        layout = self._serial.layout(recipe)
-        return _Trial(merit_of(self._network, layout), self._change(layout), layout, recipe)
+    def _trial(self, listing: ActivityList) -> _Trial:
+        layout = self._serial.layout(listing)
+        return _Trial(merit_of(self._network, layout), self._change(layout), layout, listing)
 
     def _change(self, layout: Layout) -> tuple[int, int, timedelta]:
         if self._written is None:
@@ -124,31 +129,31 @@ class LeastChange:
     def _is_reassigned(self, number: int, placed: Placed) -> bool:
         return placed.team is not self._own_teams[number] and self._network.activities[number].row.one_of is None
 
-    def _undoings(self, trial: _Trial, number: int) -> Iterator[Recipe]:
+    def _undoings(self, trial: _Trial, number: int) -> Iterator[ActivityList]:
         """Ways in which one task might get its people or its date back."""
-        recipe, layout, activity = trial.recipe, trial.layout, self._network.activities[number]
+        listing, layout, activity = trial.listing, trial.layout, self._network.activities[number]
         placed, own, date = layout[number], self._own_teams[number], self._dates[number]
         if self._is_reassigned(number, placed):
-            yield recipe._replace(teams=_with(recipe.teams, {number: own}))
+            yield listing._replace(teams=_with(listing.teams, {number: own}))
             for other, theirs in enumerate(layout):
                 if theirs.team.people == own.people and self._own_teams[other].people == placed.team.people:
-                    yield recipe._replace(teams=_with(recipe.teams, {number: own, other: self._own_teams[other]}))
+                    yield listing._replace(teams=_with(listing.teams, {number: own, other: self._own_teams[other]}))
         if placed.start < date:
-            yield recipe._replace(floors=_with(recipe.floors, {number: date}))
+            yield listing._replace(earliest_starts=_with(listing.earliest_starts, {number: date}))
         wanted = max(date, ready_at(activity, placed.team, layout))
         if placed.start <= wanted or not placed.team.people:
             return
-        people, rank = set(placed.team.people), {task: n for n, task in enumerate(recipe.order)}
+        people, rank = set(placed.team.people), {task: n for n, task in enumerate(listing.order)}
         rivals = [
             other
-            for other in recipe.order[: rank[number]]
+            for other in listing.order[: rank[number]]
             if layout[other].finish > wanted and people.intersection(layout[other].team.people)
         ]
         for rival in dict.fromkeys(rivals[:2] + rivals[-2:]):
             for moved, beside in ((number, rank[rival] - 0.5), (rival, rank[number] + 0.5)):
                 ranks = [beside if task == moved else rank[task] for task in range(len(layout))]
-                if (order := self._serial.order(ranks)) != recipe.order:
-                    yield recipe._replace(order=order)
+                if (order := self._serial.order(ranks)) != listing.order:
+                    yield listing._replace(order=order)
 
 
 def _rank(trial: _Trial) -> tuple:

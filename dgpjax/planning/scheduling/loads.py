@@ -28,10 +28,10 @@ def plannable_capacities(network: Network) -> dict[str, dict[int, int]]:
     found = {person.name: capacity_steps(person, network.clocks) for person in network.project.people}
     if any(len(steps) > 1 for steps in found.values()):
         for teams in {activity.teams for activity in network.activities}:
-            for strand in (strand for team in teams for strand in team.strands):
-                if strand.person:
-                    steps = found[strand.person]
-                    steps[max(steps)] = max(steps[max(steps)], strand.amount)
+            for demand in (demand for team in teams for demand in team.demands):
+                if demand.person:
+                    steps = found[demand.person]
+                    steps[max(steps)] = max(steps[max(steps)], demand.amount)
     return found
 
 
@@ -76,7 +76,7 @@ class Loads:
     def place(self, activity: Activity, team: Team, ready: datetime) -> Placed:
         """As early as it fits."""
         fills = activity.pausable is True and team.people and team.is_even
-        need = (team.strands[0].clock, *(strand[:2] for strand in team.strands)) if fills else (team, activity.pausable)
+        need = (team.demands[0].clock, *(demand[:2] for demand in team.demands)) if fills else (team, activity.pausable)
         since, until = self._full.get(need, (ready, ready))
         if since <= ready <= until:
             ready = until
@@ -103,32 +103,32 @@ class Loads:
     def _obstacle(self, activity: Activity, placed: Placed) -> datetime | None:
         """The next start that is worth a try, or None if `placed` fits."""
         clocks = self._clocks
-        for strand, pieces in zip(placed.team.strands, placed.pieces, strict=True):
-            if not strand.person:
+        for demand, pieces in zip(placed.team.demands, placed.pieces, strict=True):
+            if not demand.person:
                 continue
             if not activity.pausable and placed.team.is_even:
                 for before, after in pairwise(pieces):
-                    if clocks.of(strand.base).between(before.finish, after.start):
+                    if clocks.of(demand.base).between(before.finish, after.start):
                         return after.start
             for piece in pieces:
-                if shortage := self._loads[strand.person].shortage(piece.begin, piece.end, strand.amount):
-                    offset = strand.clock.between(placed.start, piece.start)
-                    begin = max(begin for begin, _ in strand.windows if begin <= offset)
-                    return strand.clock.start_after(clocks.closing(shortage[1]), -begin)
+                if shortage := self._loads[demand.person].shortage(piece.begin, piece.end, demand.amount):
+                    offset = demand.clock.between(placed.start, piece.start)
+                    begin = max(begin for begin, _ in demand.windows if begin <= offset)
+                    return demand.clock.start_after(clocks.closing(shortage[1]), -begin)
         return None
 
     def _fill(self, team: Team, moment: datetime) -> Placed:
         """In every gap that the whole team has."""
-        lead, left = team.strands[0], team.reach
+        lead, left = team.demands[0], team.reach
         pieces: list[Piece] = []
         while left:
             self.tries += 3
             moment = lead.clock.start_after(moment)
             piece = pieces_of(lead, moment, lead.clock.finish_after(moment, left), self._clocks)[0]
-            found = (self._loads[s.person].shortage(piece.begin, piece.end, s.amount) for s in team.strands if s.person)
+            found = (self._loads[s.person].shortage(piece.begin, piece.end, s.amount) for s in team.demands if s.person)
             short, over = min(filter(None, found), default=(piece.end, None))
             if short > piece.begin:
                 pieces.append(piece._replace(finish=min(piece.finish, self._clocks.closing(short)), end=short))
                 left -= (short - piece.begin) * MINUTE
             moment = piece.finish if over is None else self._clocks.closing(over)
-        return Placed(pieces[0].start, pieces[-1].finish, team, (tuple(pieces),) * len(team.strands))
+        return Placed(pieces[0].start, pieces[-1].finish, team, (tuple(pieces),) * len(team.demands))

@@ -43,6 +43,18 @@ class Network:
     def has_choice(self) -> bool:
         return any(len(activity.teams) > 1 for activity in self.activities)
 
+    @cached_property
+    def is_priced(self) -> bool:
+        """Who does what changes the cost. Otherwise the soonest plan is the cheapest too."""
+        if self.project.problem:
+            return True
+        choices = {activity.teams for activity in self.activities if len(activity.teams) > 1}
+        hires = any(person.hire_cost for person in self.project.people)
+        return any(
+            hires or len({team.cost for team in teams}) > 1 or any(team.is_priced_by_date for team in teams)
+            for teams in choices
+        )
+
     def _teams(self) -> dict[str, tuple[Team, ...]]:
         staffing, findings, teams = Staffing(self.clocks, self.as_written), Findings(), {}
         for row in self.project.tasks:
@@ -86,9 +98,9 @@ class Network:
                 limits.append(Limit(on_the_minute(moment), kind in ("FNLT", "MFO"), kind))
         owners = (*self.outline.above[row.id], row)
         limits += [Limit(on_the_minute(owner.deadline), True, "deadline") for owner in owners if owner.deadline]
-        bounds += self._floors(row, is_free=not self.outline.links[row.id] and not bounds)
+        bounds += self._earliest_starts(row, is_free=not self.outline.links[row.id] and not bounds)
         bounds = [bound._replace(moment=self._settled(row, bound)) for bound in bounds]
-        return Activity(row, teams, tuple(edges), tuple(bounds), tuple(limits), self._clock(row))
+        return Activity(row, teams, tuple(edges), tuple(bounds), tuple(limits), self._clock(row), self.done.get(row.id))
 
     def _links(self, row: Row) -> list[tuple[str, Dependency]]:
         """As written, a manual summary keeps its date, so its links and those above it do not reach its tasks."""
@@ -122,7 +134,7 @@ class Network:
                 elif kind not in ("SNLT", "FNET"):
                     yield Constraint("FNLT" if on_finish else "SNET", moment)
 
-    def _floors(self, row: Row, is_free: bool) -> Iterator[Bound]:
+    def _earliest_starts(self, row: Row, is_free: bool) -> Iterator[Bound]:
         """`is_free`: no link or constraint places it."""
         project = self.project
         assert project.start

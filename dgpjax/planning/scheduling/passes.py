@@ -38,7 +38,7 @@ def _written_start(activity: Activity, layout: Layout) -> datetime:
         return next(bound.moment for bound in activity.bounds if bound.reason.kind == "date")
     ready = ready_at(activity, team, layout)
     if row.levelling_delay:
-        ready = min((s.clock.start_after(ready) for s in team.strands), default=ready)
+        ready = min((s.clock.start_after(ready) for s in team.demands), default=ready)
         ready += whole_minutes(row.levelling_delay)
     if row.start and on_the_minute(row.start) < ready:
         for moment, on_finish, what in activity.limits:
@@ -59,15 +59,15 @@ def links_broken_by_work(network: Network, layout: Layout) -> set[tuple[str, str
     return broken
 
 
-class Recipe(NamedTuple):
-    """All that a serial pass decides by. `teams` and `floors`, the earliest starts, are by activity."""
+class ActivityList(NamedTuple):
+    """All that a serial pass decides by. `teams` and `earliest_starts`, the earliest starts, are by activity."""
 
     order: Sequence[int]
     teams: Sequence[Team]
-    floors: Sequence[datetime]
+    earliest_starts: Sequence[datetime]
 
 
-class Serial:
+class SerialScheduler:
     """Places each task in turn, as early as it fits beside those before it."""
 
     def __init__(self, network: Network) -> None:
@@ -81,12 +81,14 @@ class Serial:
     def order(self, ranks: Sequence) -> list[int]:
         return linked_order(self._predecessors, ranks)
 
-    def layout(self, recipe: Recipe) -> Layout:
+    def layout(self, listing: ActivityList) -> Layout:
         activities = self.network.activities
         loads = Loads(self._capacities, self.network.clocks, self._laid)
         layout: list = [None] * len(activities)
-        for number in recipe.order:
-            activity, team = activities[number], recipe.teams[number]
-            layout[number] = loads.place(activity, team, max(recipe.floors[number], ready_at(activity, team, layout)))
+        for number in listing.order:
+            activity, team = activities[number], listing.teams[number]
+            layout[number] = loads.place(
+                activity, team, max(listing.earliest_starts[number], ready_at(activity, team, layout))
+            )
         self.effort += loads.tries
         return layout

@@ -1,14 +1,18 @@
-"""One task on the real calendars: when it is ready, and where its work then falls."""
+"""One task on the real calendars: when it is ready, where its work then falls, and what it costs there."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from fractions import Fraction
 from typing import NamedTuple
 
 from dgpjax.planning.outcome.plan import Reason
-from dgpjax.planning.project.work_time import MINUTE, WorkTime
-from dgpjax.planning.scheduling.activities import Activity, Limit
+from dgpjax.planning.project.project import Project
+from dgpjax.planning.project.rows import Row
+from dgpjax.planning.project.work_time import MINUTE, NO_TIME, WorkTime
+from dgpjax.planning.scheduling.activities import Activity, Done, Limit
 from dgpjax.planning.scheduling.clocks import Clocks
-from dgpjax.planning.scheduling.teams import Strand, Team
+from dgpjax.planning.scheduling.prices import mean_rate, price
+from dgpjax.planning.scheduling.teams import Demand, Team, window_of
 
 
 class Piece(NamedTuple):
@@ -25,14 +29,14 @@ class Placed(NamedTuple):
     finish: datetime
     team: Team
     pieces: tuple[tuple[Piece, ...], ...] = ()
-    """For each strand."""
+    """For each demand."""
 
     def holds(self) -> Iterator[tuple[str, int, Piece]]:
         """Each person with their amount, piece by piece."""
-        for strand, pieces in zip(self.team.strands, self.pieces, strict=True):
-            if strand.person:
+        for demand, pieces in zip(self.team.demands, self.pieces, strict=True):
+            if demand.person:
                 for piece in pieces:
-                    yield strand.person, strand.amount, piece
+                    yield demand.person, demand.amount, piece
 
 
 Layout = Sequence[Placed]
@@ -41,23 +45,23 @@ Layout = Sequence[Placed]
 
 def lay(team: Team, ready: datetime, clocks: Clocks) -> Placed:
     """From the first working moment, whoever else needs its people."""
-    if not team.strands:
+    if not team.demands:
         return Placed(ready, ready, team)
-    start = min(strand.clock.start_after(ready) for strand in team.strands)
+    start = min(demand.clock.start_after(ready) for demand in team.demands)
     finish, pieces = start, []
-    for strand in team.strands:
+    for demand in team.demands:
         own: list[Piece] = []
-        for begin, end in strand.windows:
-            last = strand.clock.finish_after(start, end)
-            own += pieces_of(strand, strand.clock.start_after(start, begin), last, clocks)
+        for begin, end in demand.windows:
+            last = demand.clock.finish_after(start, end)
+            own += pieces_of(demand, demand.clock.start_after(start, begin), last, clocks)
             finish = max(finish, last)
         pieces.append(tuple(own))
     return Placed(start, finish, team, tuple(pieces))
 
 
-def pieces_of(strand: Strand, start: datetime, finish: datetime, clocks: Clocks) -> list[Piece]:
-    begin, end, hours = clocks.position(start), clocks.position(finish), strand.hours
-    if strand.clock is hours and (hours is clocks.axis or hours.between(start, finish) == (end - begin) * MINUTE):
+def pieces_of(demand: Demand, start: datetime, finish: datetime, clocks: Clocks) -> list[Piece]:
+    begin, end, hours = clocks.position(start), clocks.position(finish), demand.hours
+    if demand.clock is hours and (hours is clocks.axis or hours.between(start, finish) == (end - begin) * MINUTE):
         return [Piece(start, finish, begin, end)]
     pieces: list[Piece] = []
     for opens, closes in hours.shifts(start, finish):
@@ -70,7 +74,7 @@ def pieces_of(strand: Strand, start: datetime, finish: datetime, clocks: Clocks)
 
 def start_for(team: Team, finish: datetime) -> datetime:
     """The first start from which no working time is left between the task's finish and `finish`."""
-    return min((s.clock.start_after(finish, -s.windows[-1][1]) for s in team.strands), default=finish)
+    return min((s.clock.start_after(finish, -s.windows[-1][1]) for s in team.demands), default=finish)
 
 
 def earliest(activity: Activity, team: Team, layout: Layout) -> Iterator[tuple[datetime, Reason]]:
@@ -91,5 +95,32 @@ def minutes_late(activity: Activity, placed: Placed, limit: Limit) -> int:
     moment = placed.finish if limit.on_finish else placed.start
     if moment <= limit.moment:
         return 0
-    clocks: list[WorkTime] = [strand.clock for strand in placed.team.strands] or [activity.clock]
+    clocks: list[WorkTime] = [demand.clock for demand in placed.team.demands] or [activity.clock]
     return max(clock.between(limit.moment, moment) // MINUTE for clock in clocks)
+
+
+def wages_of(row: Row, done: Done | None, placed: Placed | None, project: Project) -> Sequence[Fraction]:
+    """What each member of the team costs, for the part that is done and for the rest."""
+    first, last = done or placed, placed or done
+    assert first and last
+    team = last.team
+    if not team.is_priced_by_date:
+        return team.costs
+    to_do = (
+        {d.person: (d.hours, pieces) for d, pieces in zip(team.demands, placed.pieces, strict=True)} if placed else {}
+    )
+    costs = []
+    for member in team.members:
+        person, (begin, end) = project.resource[member.resource], window_of(member, team.duration)
+        hours, pieces = to_do.get(member.resource, (project.work_time, ()))
+        spans = [*([done[:2]] if done else ()), *(piece[:2] for piece in pieces)]
+        # Elapsed time is paid only within working hours.
+        length = sum((hours.between(*span) for span in spans), NO_TIME) if row.elapsed else end - begin
+        costs.append(price(member, person, length, mean_rate(person, spans, hours, first.start)))
+    return costs
+
+
+def cost_of(activity: Activity, placed: Placed, project: Project) -> Fraction:
+    if not placed.team.is_priced_by_date:
+        return placed.team.cost
+    return sum(wages_of(activity.row, activity.done, placed, project), placed.team.extra)

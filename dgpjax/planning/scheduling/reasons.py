@@ -80,12 +80,12 @@ class Reasons:
         ready = max(moment for moment, _ in causes)
         binding = [reason for moment, reason in causes if clocks.position(moment) == clocks.position(ready)]
         cause = min(binding, key=lambda reason: _TELLING_FIRST.index(reason.kind))
-        if not placed.team.strands:
+        if not placed.team.demands:
             is_kept = self._written and placed.start == self._written[number].start > ready
             return Reason("date", moment=placed.start) if is_kept else cause
         if placed.start <= min(
             clocks.of(s.base).start_after(ready) if s.person else s.clock.start_after(ready)
-            for s in placed.team.strands
+            for s in placed.team.demands
         ):
             return cause
         if placed.start == lay(placed.team, ready, clocks).start:
@@ -105,13 +105,13 @@ class Reasons:
     def _rival(self, number: int, ready: datetime, until: int | None) -> tuple[int, Reason] | None:
         """The last other work to free one of the team, between `ready` and that person's start or `until`."""
         placed, found = self._layout[number], []
-        for strand, pieces in zip(placed.team.strands, placed.pieces, strict=True):
-            if strand.person and pieces:
-                ends = self._ends[strand.person]
-                for begin in [piece.begin for piece in pieces[: len(strand.windows)]] if until is None else [until]:
+        for demand, pieces in zip(placed.team.demands, placed.pieces, strict=True):
+            if demand.person and pieces:
+                ends = self._ends[demand.person]
+                for begin in [piece.begin for piece in pieces[: len(demand.windows)]] if until is None else [until]:
                     for end, other in reversed(ends[: bisect_right(ends, (begin, len(self._layout)))][-50:]):
                         if other != number:
-                            found.append((begin - end, end, other, strand.person))
+                            found.append((begin - end, end, other, demand.person))
                             break
         found = [rival for rival in found if rival[1] > self._network.clocks.position(ready)]
         if not found:

@@ -130,7 +130,7 @@ def at_speed(duration: timedelta, speed: Fraction, day: timedelta) -> timedelta:
 def week_of(team: Team, clocks: Clocks) -> Week:
     if not (days_off := _days_off(team, clocks)):
         return Week((True,))
-    return Week.of(clocks.weekdays(team.strands[0].base), days_off)
+    return Week.of(clocks.weekdays(team.demands[0].base), days_off)
 
 
 def _days_off(team: Team, clocks: Clocks) -> frozenset[int]:

@@ -11,14 +11,15 @@ from dgpjax.model.values import WHOLE
 from dgpjax.planning.outcome.timetable import ratio
 from dgpjax.planning.project.project import Resource
 from dgpjax.planning.project.rows import Assignment, Pause, Row
-from dgpjax.planning.project.work_time import HOUR, MINUTE, NO_TIME, WorkTime, whole_minutes
+from dgpjax.planning.project.work_time import MINUTE, NO_TIME, WorkTime, whole_minutes
 from dgpjax.planning.scheduling.clocks import Base, Clocks
+from dgpjax.planning.scheduling.prices import has_dated_rate, price
 
 Window = tuple[timedelta, timedelta]
 
 
-class Strand(NamedTuple):
-    """One person's run through a task, or with no person the task's own."""
+class Demand(NamedTuple):
+    """What a task needs of one person. With no person, it is time that the task takes by itself."""
 
     person: str | None
     amount: int
@@ -29,7 +30,7 @@ class Strand(NamedTuple):
     hours: WorkTime
     """When they can work. It differs from `clock` only in a task of elapsed time."""
     base: Base
-    """`hours`, but for absences."""
+    """The calendars from which `hours` comes, before anyone's absences are taken out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,18 +38,20 @@ class Team:
     """Tasks of the same kind share their teams."""
 
     members: tuple[Assignment, ...]
-    strands: tuple[Strand, ...]
-    """None for a milestone."""
+    demands: tuple[Demand, ...]
+    """A milestone has none."""
     duration: timedelta
     """With the part that is done."""
     costs: tuple[Fraction, ...]
-    """Of each member."""
+    """Of each member, unless `is_priced_by_date`."""
+    is_priced_by_date: bool = False
+    """What it costs depends on when it works, as where a rate changes."""
     extra: Fraction = Fraction(0)
     """A cost of this team that is no member's."""
 
     @cached_property
     def people(self) -> tuple[str, ...]:
-        return tuple(strand.person for strand in self.strands if strand.person)
+        return tuple(demand.person for demand in self.demands if demand.person)
 
     @cached_property
     def cost(self) -> Fraction:
@@ -56,13 +59,13 @@ class Team:
 
     @cached_property
     def reach(self) -> timedelta:
-        return max((strand.windows[-1][1] for strand in self.strands), default=NO_TIME)
+        return max((demand.windows[-1][1] for demand in self.demands), default=NO_TIME)
 
     @cached_property
     def is_even(self) -> bool:
         """All work from its start to its finish, in the same hours."""
         whole = ((NO_TIME, self.reach),)
-        return all(s.windows == whole and s.clock is s.hours is self.strands[0].clock for s in self.strands)
+        return all(s.windows == whole and s.clock is s.hours is self.demands[0].clock for s in self.demands)
 
 
 def remaining_of(row: Row, duration: timedelta) -> timedelta:
@@ -84,17 +87,6 @@ def window_of(member: Assignment, duration: timedelta) -> Window:
     return begin, begin + max(NO_TIME, whole_minutes(member.work / float(member.units)))
 
 
-def cost_of(member: Assignment, resource: Resource, length: timedelta, rate: Fraction | None = None) -> Fraction:
-    """`length` is the time worked, which counts where the file gives no work."""
-    if member.cost is not None:
-        return member.cost
-    rate = member.rate if member.rate is not None else resource.rate if rate is None else rate
-    if resource.kind != "work":
-        return resource.cost_per_use + rate * member.units
-    hours = member.units * ratio(length, HOUR) if member.work is None else ratio(member.work, HOUR)
-    return resource.cost_per_use * member.units + rate * hours
-
-
 def amount_of(units: Fraction) -> int:
     """Rounded down, so that three thirds fit in one."""
     return max(1, int(units * WHOLE + Fraction(1, 1000)))
@@ -113,7 +105,7 @@ def team_of(row: Row, members: Sequence[Assignment], duration: timedelta, clocks
     spans = {member.resource: window_of(member, duration) for member in members}
     working = [m for m in members if remaining and spans[m.resource][1] > max(done, spans[m.resource][0])]
     everyone = [member.resource for member in working]
-    strands = []
+    demands = []
     for member in working:
         begin, end = spans[member.resource]
         company = everyone if row.pauses_together and not row.elapsed else [member.resource]
@@ -121,13 +113,17 @@ def team_of(row: Row, members: Sequence[Assignment], duration: timedelta, clocks
         hours = clocks.of(base, company)
         windows = _windows(max(begin - done, NO_TIME) if begin else begin, end - done, row.pauses)
         amount = min(amount_of(member.units), most_of(resource[member.resource]))
-        strands.append(Strand(member.resource, amount, windows, clocks.elapsed if row.elapsed else hours, hours, base))
+        demands.append(Demand(member.resource, amount, windows, clocks.elapsed if row.elapsed else hours, hours, base))
     if remaining and not any(spans[member.resource][1] == duration for member in working):
         base = clocks.base([row.calendar])
         clock = clocks.elapsed if row.elapsed else clocks.of(base)
-        strands.append(Strand(None, 0, _windows(NO_TIME, remaining, row.pauses), clock, clock, base))
-    costs = (cost_of(m, resource[m.resource], spans[m.resource][1] - spans[m.resource][0]) for m in members)
-    return Team(tuple(members), tuple(strands), duration, tuple(costs))
+        demands.append(Demand(None, 0, _windows(NO_TIME, remaining, row.pauses), clock, clock, base))
+    costs, by_date = [], False
+    for member in members:
+        person, (begin, end) = resource[member.resource], spans[member.resource]
+        costs.append(price(member, person, end - begin, person.rate))
+        by_date |= has_dated_rate(member, person) or (row.elapsed and member.work is None and member.cost is None)
+    return Team(tuple(members), tuple(demands), duration, tuple(costs), by_date)
 
 
 def _base(row: Row, people: Sequence[str], clocks: Clocks) -> Base:

@@ -1,17 +1,18 @@
 """A layout in the owner's terms: every row with its dates, people and costs."""
 
 from collections.abc import Container, Sequence
-from datetime import datetime, time, timedelta
+from datetime import time, timedelta
 from fractions import Fraction
 
-from dgpjax.planning.outcome.timetable import Part, Slot, Stretch, Timetable, last_day, ratio
+from dgpjax.planning.outcome.timetable import Part, Slot, Stretch, Timetable, last_day
 from dgpjax.planning.project.project import Project
 from dgpjax.planning.project.rows import Assignment, Row
 from dgpjax.planning.project.work_time import MINUTE, NO_TIME, on_the_minute
 from dgpjax.planning.scheduling.activities import Done
 from dgpjax.planning.scheduling.network import Network
-from dgpjax.planning.scheduling.placing import Layout, Piece, Placed
-from dgpjax.planning.scheduling.teams import Strand, Team, cost_of, remaining_of, window_of
+from dgpjax.planning.scheduling.placing import Layout, Piece, Placed, wages_of
+from dgpjax.planning.scheduling.prices import mean_rate, price
+from dgpjax.planning.scheduling.teams import Demand, Team, remaining_of, window_of
 
 
 class Timetables:
@@ -37,22 +38,22 @@ class Timetables:
 
     def _other_cost(self, row: Row) -> Fraction:
         used = ((member, self._project.resource[member.resource]) for member in row.team)
-        return sum((cost_of(member, what, NO_TIME) for member, what in used if what.kind != "work"), row.fixed_cost)
+        return sum(
+            (price(member, what, NO_TIME, what.rate) for member, what in used if what.kind != "work"), row.fixed_cost
+        )
 
     def _slot(self, row: Row, done: Done | None, placed: Placed | None) -> Slot:
         first, last = done or placed, placed or done
         assert first and last
-        team, strands = last.team, zip(placed.team.strands, placed.pieces, strict=True) if placed else ()
-        to_do = {strand.person: self._stretches(strand, pieces) for strand, pieces in strands}
+        team, demands = last.team, zip(placed.team.demands, placed.pieces, strict=True) if placed else ()
+        to_do = {demand.person: self._stretches(demand, pieces) for demand, pieces in demands}
         worked = team.duration - remaining_of(row, team.duration)
         parts = []
-        for member, cost in zip(team.members, team.costs, strict=True):
+        for member, cost in zip(team.members, wages_of(row, done, placed, self._network.project), strict=True):
             stretches = to_do.get(member.resource, ())
             if done:
                 begin, end = window_of(member, team.duration)
                 stretches = (*_recorded(done, min(end, worked) - begin), *stretches)
-            if row.elapsed or self._project.resource[member.resource].later_rates:
-                cost = self._dated_cost(member, row, stretches, first.start)
             parts.append(Part(member.resource, self._units(member, team), stretches, cost))
         whole = next(iter(to_do.values()), ()) if team.is_even else self._joined(row, list(to_do.values()), last)
         if done:
@@ -63,17 +64,17 @@ class Timetables:
     def _units(self, member: Assignment, team: Team) -> Fraction:
         """A plan gives no more of someone than there is."""
         if member.units != 1 or self._project.resource[member.resource].capacity != 1:
-            held = next((Fraction(s.amount, 100) for s in team.strands if s.person == member.resource), member.units)
+            held = next((Fraction(s.amount, 100) for s in team.demands if s.person == member.resource), member.units)
             if not self._network.as_written and member.units - held >= Fraction(1, 100):
                 return held
         return member.units
 
-    def _stretches(self, strand: Strand, pieces: Sequence[Piece]) -> tuple[Stretch, ...]:
+    def _stretches(self, demand: Demand, pieces: Sequence[Piece]) -> tuple[Stretch, ...]:
         own = self._network.project.work_time
         stretches: list[Stretch] = []
         for start, finish, begin, end in pieces:
-            work = (end - begin) * MINUTE if strand.person else strand.clock.between(start, finish)
-            if stretches and not any(time.between(stretches[-1].finish, start) for time in (own, strand.hours)):
+            work = (end - begin) * MINUTE if demand.person else demand.clock.between(start, finish)
+            if stretches and not any(time.between(stretches[-1].finish, start) for time in (own, demand.hours)):
                 start, _, before, _ = stretches.pop()
                 work += before
             stretches.append(Stretch(start, finish, work))
@@ -92,26 +93,16 @@ class Timetables:
             joined.append(stretch)
         return tuple(joined)
 
-    def _dated_cost(self, member: Assignment, row: Row, stretches: Sequence[Stretch], start: datetime) -> Fraction:
-        """At the mean of the rates that hold while the work is done."""
-        person, own = self._project.resource[member.resource], self._network.project.work_time
-        weights: list[tuple[timedelta, Fraction]] = []
-        for stretch in stretches:
-            changes = [since for since, _ in person.later_rates if stretch.start < since < stretch.finish]
-            for begin, end in zip([stretch.start, *changes], [*changes, stretch.finish], strict=True):
-                weights.append((own.between(begin, end), person.rate_at(begin)))
-        total = sum((weight for weight, _ in weights), NO_TIME)
-        rate = sum(ratio(weight, total) * rate for weight, rate in weights) if total else person.rate_at(start)
-        length = total if row.elapsed else sum((stretch.work for stretch in stretches), NO_TIME)
-        return cost_of(member, person, length, Fraction(rate))
-
     def _summary(self, row: Row, tasks: Sequence[Slot]) -> Slot:
         start, finish = min(slot.start for slot in tasks), max(slot.finish for slot in tasks)
         parts = []
         for member in row.team:
             if (person := self._project.resource[member.resource]).kind == "work":
-                span = Stretch(start, finish, self._network.project.work_time.between(start, finish))
-                parts.append(Part(person.name, member.units, (), self._dated_cost(member, row, [span], start)))
+                hours = self._network.project.work_time
+                rate = mean_rate(person, [(start, finish)], hours, start)
+                parts.append(
+                    Part(person.name, member.units, (), price(member, person, hours.between(start, finish), rate))
+                )
         return Slot(row.id, start, finish, (), tuple(parts), self._other_costs[row.id])
 
     def _in_the_morning(self, milestone: Slot) -> Slot:

@@ -9,18 +9,17 @@ from dgpjax.model.errors import InputError
 from dgpjax.model.intervals import Interval, merged
 from dgpjax.model.limits import MAX_BOOKINGS
 from dgpjax.model.values import WHOLE
+from dgpjax.planning.formulation.horizon import Need, latest_finish
 from dgpjax.planning.project.project import Resource, distinct
 from dgpjax.planning.project.work_time import MINUTE
 from dgpjax.planning.scheduling.clocks import PROJECT, Base
-from dgpjax.planning.scheduling.draft import Pool
-from dgpjax.planning.scheduling.horizon import Need, latest_finish
 from dgpjax.planning.scheduling.loads import plannable_capacities
 from dgpjax.planning.scheduling.network import Network
 from dgpjax.planning.scheduling.staffing import MAX_DAYS, week_of
 from dgpjax.planning.scheduling.teams import Team, most_of
 
 
-class Pools:
+class ModelResources:
     """Someone who always works the same hours is booked outside them.
 
     Other hours that are not the axis's get a resource of their own, with room for every task.
@@ -34,9 +33,9 @@ class Pools:
         uneven: set[str] = set()
         for team in (team for teams in self._teams for team in teams):
             uneven.update(() if team.is_even else team.people)
-            for strand in team.strands:
-                if strand.person:
-                    bases.setdefault(strand.person, set()).add(strand.base)
+            for demand in team.demands:
+                if demand.person:
+                    bases.setdefault(demand.person, set()).add(demand.base)
         self._able = bases.keys()
         self._own = {name: next(iter(own)) for name, own in bases.items() if len(own) == 1 and name not in uneven}
         self._on_axis = {PROJECT}.union(*bases.values())
@@ -46,15 +45,15 @@ class Pools:
 
     def can_express(self, team: Team) -> bool:
         """Its length in the model is the same wherever it falls."""
-        if not team.strands:
+        if not team.demands:
             return True
-        lead = team.strands[0]
+        lead = team.demands[0]
         return team.is_even and lead.base in self._on_axis and lead.clock is not self._clocks.elapsed
 
     def uses(self, team: Team) -> dict[str, int]:
-        uses = {strand.person: strand.amount for strand in team.strands if strand.person}
-        if self.has_own_hours(team) and all(self._own.get(name) != team.strands[0].base for name in uses):
-            base = team.strands[0].base
+        uses = {demand.person: demand.amount for demand in team.demands if demand.person}
+        if self.has_own_hours(team) and all(self._own.get(name) != team.demands[0].base for name in uses):
+            base = team.demands[0].base
             if base not in self._calendars:
                 names = " and ".join(self._clocks.calendars[number].name for number in sorted(base))
                 taken = {*self._project.resource, *self._calendars.values()}
@@ -63,7 +62,7 @@ class Pools:
         return uses
 
     def has_own_hours(self, team: Team) -> bool:
-        return bool(team.strands) and self.can_express(team) and not self._is_axis(team.strands[0].base)
+        return bool(team.demands) and self.can_express(team) and not self._is_axis(team.demands[0].base)
 
     def breaks(self, teams: tuple[Team, ...]) -> tuple[bool, bool]:
         """Whether any of the teams keeps hours of its own, and whether anyone in them is ever away."""
@@ -113,21 +112,24 @@ class Pools:
             )
         return origin + days * day
 
-    def until(self, origin: int, horizon: int) -> list[Pool]:
-        """Ask after `uses`."""
-        clocks, room = self._clocks, len(self._network.activities) * WHOLE
+    def capacity(self, name: str) -> int:
+        """In hundredths."""
+        person = self._project.resource.get(name)
+        return most_of(person) if person else len(self._network.activities) * WHOLE
+
+    def bookings(self, origin: int, horizon: int) -> dict[str, list[tuple[int, ...]]]:
+        """Of every person, and of every calendar that `uses` has named so far."""
+        clocks = self._clocks
         weekdays: dict[int, list[Interval]] = {}
         if any(self._project.resource[name].days_off for name in self._able):
             for day in map(
                 date.fromordinal, range(clocks.opening(origin).toordinal(), clocks.closing(horizon).toordinal() + 1)
             ):
                 weekdays.setdefault(day.weekday(), []).append(clocks.days(day, day))
-        people = [
-            Pool(p.name, most_of(p), self._busy(p, origin, horizon, weekdays), p.rate / 60, p.hire_cost)
-            for p in self._project.people
-        ]
-        calendars = self._calendars.items()
-        return people + [Pool(name, room, clocks.closed(clocks.of(base), origin, horizon)) for base, name in calendars]
+        found = {person.name: self._busy(person, origin, horizon, weekdays) for person in self._project.people}
+        for base, name in self._calendars.items():
+            found[name] = [*clocks.closed(clocks.of(base), origin, horizon)]
+        return found
 
     @cached_property
     def _booked(self) -> dict[str, tuple[Interval, ...]]:

@@ -1,4 +1,4 @@
-"""A schedule of the model, back on the real calendars."""
+"""The problem that the search gets, and the way from its schedules back to the real calendars."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,6 +7,7 @@ from functools import cache
 
 from dgpjax.model.intervals import merged
 from dgpjax.model.problem import Problem
+from dgpjax.model.result import Run
 from dgpjax.model.schedule import Placement, Schedule, makespan
 from dgpjax.planning.project.axis import Axis
 from dgpjax.planning.project.rows import Assignment
@@ -17,14 +18,19 @@ from dgpjax.planning.scheduling.placing import Layout, Piece, Placed, ready_at
 from dgpjax.planning.scheduling.teams import Team, team_of
 
 
-class Schedules:
-    """For a problem whose tasks are the network's activities."""
+class SearchModel:
+    """The problem's tasks are the network's activities, and their modes the teams."""
 
-    def __init__(self, network: Network, problem: Problem, axis: Axis) -> None:
-        self._network, self._problem, self._axis = network, problem, axis
+    def __init__(self, network: Network, problem: Problem, axis: Axis, exact_until: int) -> None:
+        self._network, self.problem, self.axis = network, problem, axis
+        self.exact_until = exact_until
+        """Up to this time the problem is the project itself. It is -1 where anything was measured or rounded."""
         self._origin, self._unit = network.clocks.position(axis.origin), axis.unit // MINUTE
         self._piece: Callable[[int, int], Piece] = cache(self._new_piece)
         self._teams: dict[tuple, Team] = {}
+
+    def is_exact(self, run: Run) -> bool:
+        return run.makespan <= self.exact_until
 
     def placements(self, schedule: Schedule) -> list[Placement]:
         by_task = {placement.task: placement for placement in schedule}
@@ -37,12 +43,12 @@ class Schedules:
         for activity, placement in zip(self._network.activities, self.placements(schedule), strict=True):
             team = self.team(activity, placement)
             if pieces := tuple(self._piece(*stretch) for stretch in merged(placement.stretches)):
-                layout.append(Placed(pieces[0].start, pieces[-1].finish, team, (pieces,) * len(team.strands)))
+                layout.append(Placed(pieces[0].start, pieces[-1].finish, team, (pieces,) * len(team.demands)))
                 continue
             moment = ready_at(activity, team, layout)
             is_there = self._network.clocks.position(moment) == self._origin + placement.start * self._unit
             if not is_there or (0 < last == placement.start and not activity.row.start):
-                moment = self._axis.finish_at(placement.start)
+                moment = self.axis.finish_at(placement.start)
             layout.append(Placed(moment, moment, team))
         return layout
 
@@ -58,13 +64,13 @@ class Schedules:
 
     def _described(self, activity: Activity, placement: Placement) -> Team:
         """A problem file may have millions of alternatives, so only those that are chosen become teams."""
-        task = self._problem.tasks[self._problem.task_index[placement.task]]
+        task = self.problem.tasks[self.problem.task_index[placement.task]]
         mode = task.modes[placement.mode or 0] if task.modes else None
         uses = mode.held if mode else {placement.resource: 1} if placement.resource else {}
         key = sum(end - start for start, end in placement.stretches), mode.cost if mode else 0, *uses.items()
         if key not in self._teams:
             members = [Assignment(name, Fraction(str(amount))) for name, amount in uses.items()]
-            team = team_of(activity.row, members, key[0] * self._axis.unit, self._network.clocks)
+            team = team_of(activity.row, members, key[0] * self.axis.unit, self._network.clocks)
             self._teams[key] = replace(team, extra=Fraction(str(key[1])))
         return self._teams[key]
 

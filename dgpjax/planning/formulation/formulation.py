@@ -1,0 +1,261 @@
+"""The work still to do as a problem of the model. Its tasks are the network's activities, and their modes the teams.
+
+The model has one time axis and one price for each mode. What it cannot say, such as a lag in elapsed time or a rate
+that changes, is measured where a reference layout has it, and the problem is then no longer exact.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import timedelta
+from fractions import Fraction
+from functools import cache, cached_property
+from typing import Any, Literal
+
+from dgpjax.model.limits import MAX_TIME, MONEY_DECIMALS
+from dgpjax.model.problem import Link, Mode, Problem, Resource, Task
+from dgpjax.model.values import WHOLE
+from dgpjax.planning.formulation.resources import ModelResources
+from dgpjax.planning.formulation.search_model import SearchModel
+from dgpjax.planning.outcome.timetable import ratio
+from dgpjax.planning.project.axis import Axis
+from dgpjax.planning.project.rows import LinkType
+from dgpjax.planning.project.work_time import MINUTE, morning
+from dgpjax.planning.scheduling.activities import Activity, Edge
+from dgpjax.planning.scheduling.network import Network
+from dgpjax.planning.scheduling.passes import earliest_layout
+from dgpjax.planning.scheduling.placing import Layout, cost_of, lay, start_for
+from dgpjax.planning.scheduling.staffing import FINEST_UNIT
+from dgpjax.planning.scheduling.teams import Team
+
+
+class Formulation:
+    """Measures the network in minutes of the axis, and then states it in the largest time unit that fits."""
+
+    def __init__(self, network: Network, reference: Callable[[], Layout]) -> None:
+        """`reference` gives any plan, and is asked only if something must be measured."""
+        self.network, self.clocks, self.project = network, network.clocks, network.project
+        self.resources, self.reference = ModelResources(network), cache(reference)
+        self.is_exact = True
+        self._shared: dict[tuple[Team, ...], tuple[tuple[int, ...], tuple[Fraction, ...]]] = {}
+        self._forms: dict[tuple, dict[str, Any]] = {}
+        activities = network.activities
+        self.teams = [self.teams_of(number) for number in range(len(activities))]
+        measures = [self._measured(number, teams) for number, teams in enumerate(self.teams)]
+        self.lengths, self.costs = [lengths for lengths, _ in measures], [costs for _, costs in measures]
+        self.links = [list(dict.fromkeys(self._link(e, n) for e in a.edges)) for n, a in enumerate(activities)]
+        self.releases, self.dues = list(map(self._release, activities)), list(map(self._due, activities))
+        self.pausable = list(map(self._pausable, activities))
+
+    @property
+    def is_priced(self) -> bool:
+        """Otherwise the problem's cost is its makespan, and it has no deadline."""
+        return self.network.is_priced
+
+    def teams_of(self, number: int) -> tuple[Team, ...]:
+        return self.network.activities[number].teams
+
+    def search_model(self) -> SearchModel:
+        if not self.network.has_choice and any(due is not None for due in self.dues):
+            # A date that no plan keeps would hide from the search how near it has come.
+            soonest = (self.clocks.position(placed.finish) for placed in earliest_layout(self.network))
+            self.dues = [due if due is None else max(due, at) for due, at in zip(self.dues, soonest, strict=True)]
+        problem = self.problem()
+        is_exact = self.is_exact and self.unit == self.fitting_unit
+        return SearchModel(self.network, problem, self.axis, self.units(self.horizon, down=True) if is_exact else -1)
+
+    # Measures, in minutes.
+
+    def _measured(self, number: int, teams: tuple[Team, ...]) -> tuple[tuple[int, ...], tuple[Fraction, ...]]:
+        """The length and the cost of each team."""
+        if teams in self._shared:
+            return self._shared[teams]
+        measures = tuple(self._length(number, t) for t in teams), tuple(self._cost(number, t) for t in teams)
+        if all(self.resources.can_express(team) and not team.is_priced_by_date for team in teams):
+            self._shared[teams] = measures
+        else:
+            self.is_exact = False
+        if any(map(self.resources.has_part_bookings, teams)):
+            self.is_exact = False
+        return measures
+
+    def _length(self, number: int, team: Team) -> int:
+        if self.resources.can_express(team):
+            return team.reach // MINUTE
+        placed = lay(team, self.reference()[number].start, self.clocks)
+        begin, end = self.clocks.position(placed.start), self.clocks.position(placed.finish)
+        worked = max((sum(piece.end - piece.begin for piece in pieces) for pieces in placed.pieces), default=0)
+        return max(worked, end - begin - self.resources.away_within(team, begin, end))
+
+    def _cost(self, number: int, team: Team) -> Fraction:
+        if not team.is_priced_by_date:
+            return team.cost
+        placed = lay(team, self.reference()[number].start, self.clocks)
+        return cost_of(self.network.activities[number], placed, self.project)
+
+    def _release(self, activity: Activity) -> int:
+        moments = (
+            min(start_for(team, moment) for team in activity.teams) if on_finish else moment
+            for moment, on_finish, _ in activity.bounds
+        )
+        return self.clocks.position(max(moments))
+
+    def _due(self, activity: Activity) -> int | None:
+        by_other_end = any(b.on_finish for b in activity.bounds) or not all(k.on_finish for k in activity.limits)
+        if by_other_end and (len(activity.teams) > 1 or activity.pausable is True):
+            self.is_exact = False
+        moments = [
+            k.moment if k.on_finish else max(lay(team, k.moment, self.clocks).finish for team in activity.teams)
+            for k in activity.limits
+        ]
+        return self.clocks.position(min(moments)) if moments else None
+
+    def _pausable(self, activity: Activity) -> bool | Literal["bookings"]:
+        teams = activity.teams
+        if activity.pausable is True:
+            return any(t.people for t in teams) or ("bookings" if self.resources.has_own_hours(teams[0]) else False)
+        own_hours, absences = self.resources.breaks(teams)
+        if own_hours and absences and not activity.pausable:
+            self.is_exact = False
+        return "bookings" if own_hours or (absences and activity.pausable) else False
+
+    def _link(self, edge: Edge, number: int) -> tuple[str, LinkType, int]:
+        assert edge.reason.task and edge.reason.link
+        clocks, teams = self.clocks, self.teams[number]
+        lag = edge.lag // MINUTE
+        ends_off_the_axis = edge.to_finish and any(d.clock is not clocks.axis for team in teams for d in team.demands)
+        if ends_off_the_axis or (lag and edge.clock is not clocks.axis):
+            self.is_exact = False
+            before, team = self.reference()[edge.before], self.reference()[number].team
+            allowed = edge.allows(before.start, before.finish)
+            if edge.to_finish:
+                allowed = min(allowed, lay(team, start_for(team, allowed), clocks).finish)
+            lag = clocks.position(allowed) - clocks.position(before.start if edge.from_start else before.finish)
+        return edge.reason.task, edge.reason.link.type, lag
+
+    # The problem's time.
+
+    @cached_property
+    def origin(self) -> int:
+        if not self.is_priced:
+            return min(self.releases)
+        return min(self.clocks.position(b.moment) for a in self.network.activities for b in a.bounds if not b.on_finish)
+
+    @cached_property
+    def horizon(self) -> int:
+        """The position up to which time off is booked."""
+
+        def a_finish() -> int:
+            return max([self.origin, *(self.clocks.position(placed.finish) for placed in self.reference())])
+
+        return self.resources.horizon(self.origin, max(self.dates(), default=self.origin), a_finish)
+
+    def dates(self) -> Iterable[int]:
+        """The positions, besides those of bookings, that must fall on whole time units."""
+        return self.releases
+
+    @cached_property
+    def bookings(self) -> dict[str, list[tuple[int, ...]]]:
+        for teams in dict.fromkeys(self.teams):
+            for team in teams:
+                self.resources.uses(team)  # This finds the calendars that need a resource.
+        return self.resources.bookings(self.origin, self.horizon)
+
+    @cached_property
+    def fitting_unit(self) -> int:
+        """The largest that divides a day, all lengths and lags, and the time from the origin to all dates."""
+        lengths = {length for own in set(self.lengths) for length in own}
+        lags = {lag for links in self.links for _, _, lag in links}
+        moments = {*self.dates(), *(at for busy in self.bookings.values() for booking in busy for at in booking[:2])}
+        offsets = (moment - self.origin for moment in moments if moment > self.origin)
+        return math.gcd(self.project.day // MINUTE, *lengths, *lags, *offsets)
+
+    @cached_property
+    def unit(self) -> int:
+        """Where it does not fit, everything is rounded to the safe side."""
+        return max(self.fitting_unit, FINEST_UNIT // MINUTE)
+
+    @property
+    def axis(self) -> Axis:
+        return Axis(self.clocks.axis, self.clocks.opening(self.origin), self.unit * MINUTE)
+
+    def units(self, position: int, down: bool = False) -> int:
+        """The time in the problem."""
+        minutes = position - self.origin
+        return max(0, minutes // self.unit if down else -(-minutes // self.unit))
+
+    def latest(self, position: int | None) -> int | None:
+        return None if position is None else min(self.units(position, down=True), MAX_TIME)
+
+    # The problem.
+
+    def problem(self) -> Problem:
+        project, deadline = self.project, None
+        if self.is_priced and project.deadline:
+            deadline = self.clocks.position(morning(project.deadline + timedelta(1)))
+        overhead = project.overhead / ratio(project.day, MINUTE)
+        if overhead and self.clocks.axis is not project.work_time:
+            self.is_exact = False
+            span = self.clocks.opening(self.origin), self.clocks.opening(max(self.horizon, self.origin + 1))
+            overhead *= ratio(project.work_time.between(*span), self.clocks.axis.between(*span))
+        resources = [self._resource(name, busy) for name, busy in self.bookings.items()]
+        per_unit = float(overhead * self.unit) if self.is_priced else 1
+        return Problem(list(self.tasks()), resources, self.latest(deadline), per_unit, project.name)
+
+    def tasks(self) -> Iterator[Task]:
+        return map(self.task, range(len(self.teams)))
+
+    def task(self, number: int) -> Task:
+        key = self.teams[number], self.lengths[number], self.costs[number]
+        if key not in self._forms:
+            self._forms[key] = self._form(*key)
+        return Task(
+            self.network.activities[number].row.id,
+            after=[Link(task, kind, -(-lag // self.unit)) for task, kind, lag in self.links[number]],
+            release=self.units(self.releases[number]),
+            due=self.latest(self.dues[number]),
+            pausable=self.pausable[number],
+            **self._forms[key],
+        )
+
+    def _resource(self, name: str, busy: Sequence[tuple[int, ...]]) -> Resource:
+        person = self.project.resource.get(name)
+        bookings = [
+            (self.units(begin, down=True), self.units(end), *(amount / WHOLE for amount in amounts))
+            for begin, end, *amounts in busy
+            if end > self.origin
+        ]
+        hire_cost = float(person.hire_cost) if person and self.is_priced else 0.0
+        rate = float(self.rates.get(name, 0) * self.unit)
+        return Resource(name, rate, hire_cost, bookings, self.resources.capacity(name) / WHOLE)
+
+    @cached_property
+    def rates(self) -> dict[str, Fraction]:
+        """For a minute. There are none where they would not add up to the teams' costs: the modes then carry those."""
+        rates = {person.name: person.rate / 60 for person in self.project.people if person.rate and self.is_priced}
+        kinds = set(zip(self.teams, self.lengths, self.costs, strict=True)) if rates else ()
+        rests = {self._beyond(rates, *mode) for kind in kinds for mode in zip(*kind, strict=True)}
+        are_exact = all((rate * self.unit * 10**MONEY_DECIMALS).denominator == 1 for rate in rates.values())
+        return rates if min(rests, default=0) >= 0 and (are_exact or (not any(rests) and self.unit >= 60)) else {}
+
+    def _beyond(self, rates: Mapping[str, Fraction], team: Team, length: int, cost: Fraction) -> Fraction:
+        """What a team costs besides its people's rates."""
+        uses = self.resources.uses(team).items()
+        return cost - sum(rates[name] * Fraction(amount * length, WHOLE) for name, amount in uses if name in rates)
+
+    def _form(self, teams: Sequence[Team], minutes: Sequence[int], whole_costs: Sequence[Fraction]) -> dict[str, Any]:
+        """A task's `duration` where that can say it all, since the fastest placers take only that. Else its `modes`."""
+        lengths, uses = [-(-length // self.unit) for length in minutes], list(map(self.resources.uses, teams))
+        costs = [
+            max(0.0, float(self._beyond(self.rates, *mode))) if self.is_priced else 0.0
+            for mode in zip(teams, minutes, whole_costs, strict=True)
+        ]
+        if self.bookings and not any(costs):
+            if lengths == [0]:
+                return {"duration": 0}
+            if all(list(held.values()) == [WHOLE] for held in uses):
+                by_person = {next(iter(held)): length for held, length in zip(uses, lengths, strict=True)}
+                is_the_same_for_all = len(set(lengths)) == 1 and len(by_person) == len(self.bookings)
+                if len(by_person) == len(teams):
+                    return {"duration": lengths[0] if is_the_same_for_all else by_person}
+        shares = [{name: amount / WHOLE for name, amount in held.items()} for held in uses]
+        return {"modes": list(map(Mode, lengths, shares, costs))}
