@@ -103,6 +103,8 @@ class Subproject(NamedTuple):
     deadline: date | None = None
     priority: Fraction = Fraction(1)
     """The weight of its delay."""
+    alone: "Project | None" = None
+    """As it was read by itself, with its own ids, names and exporter."""
 
 
 @dataclass(frozen=True)

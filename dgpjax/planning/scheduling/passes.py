@@ -92,3 +92,6 @@ class SerialScheduler:
             )
         self.effort += loads.tries
         return layout
+
+
+Recipe, Serial = ActivityList, SerialScheduler
