@@ -1,10 +1,12 @@
 """Dates, lengths and money in the planner's words. The page, the files and the terminal share them."""
 
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 from functools import cached_property
 
+from dgpjax.planning.findings import listed
 from dgpjax.planning.outcome.plan import Plan
 from dgpjax.planning.outcome.timetable import Slot, Timetable, last_day, ratio
 from dgpjax.planning.project.work_time import evening
@@ -19,6 +21,7 @@ _CONSTRAINTS = {
 }
 STARTS = ("SNET", "SNLT", "MSO")
 HOUR = timedelta(hours=1)
+_PLURALS = {"person": "people", "crew": "crews", "machine": "machines", "resource": "resources"}
 
 
 def when(moment: date | int) -> str:
@@ -43,6 +46,11 @@ def counted(count: Fraction | float, noun: str, plural: str = "") -> str:
     return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"
 
 
+def rounded(amount: Fraction | float) -> float:
+    """To the precision that a reader can use: whole from 10 up, and otherwise to one decimal, but never to nothing."""
+    return round(float(amount), 0 if abs(amount) >= 10 else 1) or round(float(amount), 2)
+
+
 def percent(share: Fraction) -> str:
     return f"{number(100 * share)}%"
 
@@ -52,7 +60,7 @@ def team(slot: Slot) -> list[str]:
 
 
 class Wording:
-    """What depends on the project: its currency, its working day, and whether it has dates at all."""
+    """The words that depend on the project: its names, its currency, its working day, and whether it has dates."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.project = plan, plan.project
@@ -67,8 +75,31 @@ class Wording:
     def _uses_of_name(self) -> Counter[str]:
         return Counter(row.name for row in self.project.rows)
 
+    def kind(self, name: str) -> str:
+        """What a work resource is called: a person, a crew or a machine. A problem file does not say what it has."""
+        resource = self.project.resource[name]
+        if resource.is_equipment:
+            return "machine"
+        if resource.capacity <= 1 and resource.has_limit:
+            return "person"
+        return "resource" if self.project.problem else "crew"
+
+    def noun(self, names: Iterable[str], plural: bool = True) -> str:
+        """One word for all of these resources, which is "resources" where they are of several kinds."""
+        kinds = {self.kind(name) for name in names} or {"person"}
+        noun = kinds.pop() if len(kinds) == 1 else "resource"
+        return _PLURALS[noun] if plural else noun
+
+    def resources(self, names: Sequence[str], most_named: int = 3) -> str:
+        """Their names if they are few, and otherwise as in "12 crews"."""
+        return listed(names) if len(names) <= most_named else f"{len(names):,} {self.noun(names, len(names) != 1)}"
+
+    def units(self, name: str, units: Fraction) -> str:
+        """A person's load is a percentage, and that of a crew or of machines is a number."""
+        return percent(units) if self.kind(name) == "person" else number(rounded(units))
+
     def start(self, moment: datetime) -> date | int:
-        """Its day; with the hour if it is within the working day; a number if the project has no dates."""
+        """Its day, with the hour if that is within the working day. A project without dates has a number instead."""
         if not self.project.dated:
             return self.plan.axis.floor(moment)
         hours = self.project.calendar.hours_on(moment.date())
@@ -82,6 +113,15 @@ class Wording:
         shown = self.finish(timetable.finish)
         return timetable.last_day if type(shown) is date else shown
 
+    def days(self, start: datetime, finish: datetime) -> tuple[date | int, date | int]:
+        """The first and the last day of a span, without the hours."""
+        if self.project.dated:
+            return start.date(), last_day(start, finish)
+        return self.plan.axis.floor(start), self.plan.axis.floor(finish)
+
+    def last_day_of(self, timetable: Timetable) -> date | int:
+        return timetable.last_day if self.project.dated else self.plan.axis.floor(timetable.finish)
+
     def span(self, start: datetime, finish: datetime) -> str:
         first, last = self.start(start), self.finish(finish)
         return on(first) if first == last else f"from {when(first)} to {when(last)}"
@@ -89,12 +129,11 @@ class Wording:
     def days_between(self, start: datetime, end: datetime) -> Fraction:
         return ratio(self.project.work_time.between(start, end), self.project.day)
 
-    def length(self, days: Fraction | float) -> str:
+    def length(self, days: Fraction | float, exact: bool = False) -> str:
         if not self.project.dated:
             return counted(days, "time unit")
-        if 0 < days < 1:
-            return counted(days * ratio(self.project.day, HOUR), "working hour")
-        return counted(days, "working day")
+        amount, unit = (days * ratio(self.project.day, HOUR), "hour") if 0 < days < 1 else (days, "day")
+        return counted(amount if exact else rounded(amount), f"working {unit}")
 
     def shift(self, old: datetime, new: datetime) -> str:
         """As in "3 working days later"."""

@@ -1,6 +1,7 @@
-"""Why each task changed, in a sentence."""
+"""Why each task changed, in a sentence for the task and in a tally for the plan."""
 
 from collections import Counter
+from fractions import Fraction
 from typing import NamedTuple
 
 from dgpjax.planning import wording
@@ -12,8 +13,8 @@ from dgpjax.planning.wording import Wording, counted, when
 # What one task does, and what several do. The planner's own decisions come first, and their knock-on effects last.
 _CAUSES = {
     "people": ("changes hands", "change hands"),
-    "person": ("waits for someone's other work", "wait for someone's other work"),
-    "booking": ("waits for someone who is away", "wait for someone who is away"),
+    "person": ("waits for {who}'s other work", "wait for {who}'s other work"),
+    "booking": ("waits for {who} {that} is away", "wait for {who} {that} is away"),
     "gap": ("waits for a long enough gap", "wait for a long enough gap"),
     "today": ("was still to do before today", "were still to do before today"),
     "start": ("moves to the project's start", "move to the project's start"),
@@ -34,7 +35,7 @@ class Explained(NamedTuple):
 
 
 def explained(words: Wording) -> list[Explained]:
-    """In the order of the outline."""
+    """Each change with its sentence, in the order of the outline."""
     plan = words.plan
     if plan.as_written is None:
         return []
@@ -53,13 +54,23 @@ def decisions_first(changes: list[Explained]) -> list[Explained]:
     return sorted(changes, key=lambda change: (change.cause == "link", change.new.start))
 
 
-def tally(changes: list[Explained], noun: str = "") -> str:
-    """As in "2 wait for someone's other work and 1 follows its links"."""
+def tally(words: Wording, changes: list[Explained], noun: str = "") -> str:
+    """As in "2 wait for someone's other work and 1 follows its links". The first count is followed by `noun`."""
     counts = Counter(change.cause for change in changes)
-    found = [(counts[cause], verbs[counts[cause] > 1]) for cause, verbs in _CAUSES.items() if counts[cause]]
-    return listed(
-        f"{counted(count, noun) if noun and not n else f'{count:,}'} {verb}" for n, (count, verb) in enumerate(found)
-    )
+    kind = words.noun({change.reason.person for change in changes} & words.project.resource.keys(), plural=False)
+    who, that = ("someone", "who") if kind == "person" else (f"a {kind}", "that")
+    phrases: list[str] = []
+    for cause, verbs in _CAUSES.items():
+        if count := counts[cause]:
+            subject = counted(count, noun) if noun and not phrases else f"{count:,}"
+            phrases.append(f"{subject} {verbs[count > 1].format(who=who, that=that)}")
+    return listed(phrases)
+
+
+def days_moved(words: Wording, change: Explained) -> Fraction:
+    """The working days by which the start moved, or the finish if the start stays."""
+    old, new = change.old, change.new
+    return words.days_between(old.start, new.start) or words.days_between(old.finish, new.finish)
 
 
 def _handover(words: Wording, old: Slot, new: Slot) -> str:
@@ -90,11 +101,9 @@ def _move(words: Wording, change: Change, old: Slot, new: Slot, moved: set[str])
         )
     if kind == "booking":
         back = f"{when(words.finish(moment))}{f' ({what})' * bool(what)}"
-        return (
-            f"Waits for {person}{rival} to be back after {back}."
-            if task
-            else f"Waits for {person}, who is away until {back}."
-        )
+        if task:
+            return f"Waits for {person}{rival} to be back after {back}."
+        return f"Waits for {person}, {'who' if words.kind(person or '') == 'person' else 'which'} is away until {back}."
     if kind == "constraint":
         return f"Must {words.constraint(what, moment)}."
     day = when(words.start(moment))

@@ -1,77 +1,94 @@
-"""The report's story in a few lines for the terminal."""
+"""The story in a few lines for the terminal. A long list is cut short, since the page has all of it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from dgpjax.planning.advice import Advice, advice_for
-from dgpjax.planning.outcome.plan import Plan
-from dgpjax.planning.outcome.timetable import Timetable
-from dgpjax.planning.wording import Wording, counted, percent, when
-from dgpjax.report.plan import changes, story
+from dgpjax.planning.outcome.timetable import Overload, Timetable
+from dgpjax.planning.wording import counted, when
+from dgpjax.report.plan import changes
+from dgpjax.report.plan.story import HOW_TO_SET_A_LIMIT, Story
 
 _MOST_LISTED = 3
 _LABEL_WIDTH = 10
+Line = tuple[str, str]
+"""A label, which is empty where the line goes on from the one before, and the text."""
 
 
-def story_lines(plan: Plan, advice: Advice | None = None) -> list[str]:
-    """`advice` saves working it out again. Control characters in users' names are shown escaped."""
-    words = Wording(plan)
+def story_lines(story: Story) -> list[str]:
+    plan = story.plan
     paragraphs = [
-        _labelled(_written(words, plan.as_written)) if plan.as_written else [],
-        _labelled(_planned(words)),
-        story.alternatives(words, plan.planned) if words.has_costs else [],
-        list(_advice(advice or advice_for(plan))),
+        _labelled(_written(story, plan.as_written)) if plan.as_written else [],
+        _labelled(_planned(story)),
+        _labelled(_crews(story)),
+        story.alternatives(plan.planned) if story.has_costs else [],
+        list(_advice(story)),
     ]
-    lines = [line for paragraph in paragraphs if paragraph for line in ("", *paragraph)][1:]
-    return ["".join(repr(letter)[1:-1] if _is_control(letter) else letter for letter in line) for line in lines]
+    lines = [line for paragraph in paragraphs if paragraph for line in ("", *paragraph)]
+    return [_escaped(line) for line in lines[1:]]
 
 
-def _is_control(letter: str) -> bool:
-    return letter < " " or "\x7f" <= letter <= "\x9f" or "\ud800" <= letter <= "\udfff"
+def _escaped(line: str) -> str:
+    """A control character in a name could steer the terminal."""
+
+    def is_control(letter: str) -> bool:
+        return letter < " " or "\x7f" <= letter <= "\x9f" or "\ud800" <= letter <= "\udfff"
+
+    return "".join(repr(letter)[1:-1] if is_control(letter) else letter for letter in line)
 
 
-def _labelled(lines: Iterator[tuple[str, str]]) -> list[str]:
-    return [label.ljust(_LABEL_WIDTH) + text for label, text in lines]
+def _labelled(lines: Iterable[Line]) -> list[str]:
+    return [f"{label:{_LABEL_WIDTH - 1}} {text}" for label, text in lines]
 
 
-def _written(words: Wording, written: Timetable) -> Iterator[tuple[str, str]]:
-    yield "Written", story.extent(words, written)
-    yield "", story.match(words, written).text
-    if loads := story.loads(words, written):
+def _written(story: Story, written: Timetable) -> Iterator[Line]:
+    yield "Written", story.extent(written)
+    yield "", story.match(written).text
+    if loads := story.loads(written):
         yield "Overloads", loads
-    for person in written.overloaded[:_MOST_LISTED]:
-        first, *others = (overload for overload in written.overloads if overload.person == person)
+    for name in written.overloaded[:_MOST_LISTED]:
+        first, *others = (overload for overload in written.overloads if overload.person == name)
         again = f", and {counted(len(others), 'more time')}" if others else ""
-        load = percent(first.units) + (f" of {percent(first.capacity)}" if first.capacity else " while away") * (
-            first.capacity != 1
-        )
-        yield "", f"{person}: {load} {words.span(first.start, first.finish)}{again}"
+        yield "", f"{name}: {_load(story, first)} {story.span(first.start, first.finish)}{again}"
 
 
-def _planned(words: Wording) -> Iterator[tuple[str, str]]:
-    project, now, was = words.project, words.plan.planned, words.plan.as_written
-    if words.has_costs:
-        notes = story.cost_note(words)
-        yield "Cost", words.price(now.cost) + f" ({notes})" * bool(notes)
-    change = was and (
-        "as written"
-        if words.end_of(was) == words.end_of(now)
-        else f"{words.shift(was.finish, now.finish)} than written"
-    )
-    yield "Finish", f"{when(words.end_of(now))}, after {words.length(now.working_days)}" + f" ({change})" * bool(change)
-    if words.deadline:
-        yield "Deadline", f"{when(words.finish(words.deadline))}, {story.against_deadline(words, now)}"
+def _load(story: Story, overload: Overload) -> str:
+    name, needed = overload.person, story.units(overload.person, overload.units)
+    if not overload.capacity:
+        return f"{needed} while away"
+    is_plain = overload.capacity == 1 and story.kind(name) == "person"
+    return needed if is_plain else f"{needed} of {story.units(name, overload.capacity)}"
+
+
+def _planned(story: Story) -> Iterator[Line]:
+    project, now = story.project, story.plan.planned
+    if story.has_costs:
+        yield "Cost", story.price(now.cost) + _in_brackets(story.cost_note())
+    finish = f"{when(story.end_of(now))}, after {story.length(now.working_days)}"
+    yield "Finish", finish + _in_brackets(story.against_written(now))
+    if story.deadline:
+        yield "Deadline", f"{when(story.finish(story.deadline))}, {story.against_deadline(now)}"
     if project.people:
-        yield "People", f"{len(now.hire_costs):,} of {len(project.people):,}"
-    if was:
-        found = changes.explained(words)
-        tally = f"{len(found):,} of {counted(len(project.tasks), 'task')}: {changes.tally(found)}"
+        yield story.noun(story.everyone).capitalize(), f"{len(now.hire_costs):,} of {len(project.people):,}"
+    if story.plan.as_written:
+        found = story.changes
+        tally = f"{len(found):,} of {counted(len(project.tasks), 'task')}: {changes.tally(story, found)}"
         yield "Changed", tally if found else "nothing"
-        for change_made in changes.decisions_first(found)[:_MOST_LISTED]:
-            yield "", f"{words.name(change_made.new.task)}: {change_made.text}"
+        for change in changes.decisions_first(found)[:_MOST_LISTED]:
+            yield "", f"{story.name(change.new.task)}: {change.text}"
 
 
-def _advice(advice: Advice | None) -> Iterator[str]:
-    if advice:
+def _in_brackets(note: str | None) -> str:
+    return f" ({note})" if note else ""
+
+
+def _crews(story: Story) -> Iterator[Line]:
+    if sentence := story.not_levelled():
+        yield "Peaks", f"{sentence} {HOW_TO_SET_A_LIMIT}"
+        for name in story.unlimited[:_MOST_LISTED]:
+            yield "", f"{name}: {story.peak(name)}"
+
+
+def _advice(story: Story) -> Iterator[str]:
+    if advice := story.advice:
         yield f"{advice.headline}. {advice.summary}"
         for heading, lines in (("What holds it up:", advice.causes), ("What would help:", advice.remedies)):
             yield from [heading, *(f"  - {line}" for line in lines)] if lines else []

@@ -1,15 +1,18 @@
-"""What the owner wants to know first, in sentences. The page and the terminal share them."""
+"""What the owner wants to know about a plan, in sentences that the page and the terminal share."""
 
 import math
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
-from dgpjax.planning.findings import listed
+from dgpjax.planning.advice import Advice, advice_for
 from dgpjax.planning.outcome.timetable import Timetable
-from dgpjax.planning.project.project import Project
 from dgpjax.planning.wording import Wording, counted, on, when
+from dgpjax.report.plan.changes import Explained, explained
+from dgpjax.report.plan.use import Profile, profiles
 
 _SAME_COST = Fraction(1, 200)
+HOW_TO_SET_A_LIMIT = "To level one, give its name and max_units in a --people sheet."
 
 
 class Match(NamedTuple):
@@ -19,140 +22,190 @@ class Match(NamedTuple):
     text: str
 
 
-def headline(words: Wording) -> str | None:
-    plan = words.plan
-    if plan.as_written is None:
-        return None
-    was, now = plan.as_written, plan.planned
-    finish = f"finishes {on(words.end_of(now))}"
-    if not plan.changes:
-        loads = ", with nobody overloaded" * bool(plan.project.people and not now.overloads)
-        return f"The plan keeps its dates{loads}. It {finish}."
-    changed = f"{len(plan.changes):,} of {counted(len(plan.project.tasks), 'task')}"
-    if cleared := [person for person in was.overloaded if person not in now.overloaded]:
-        opening = f"Changing {changed} clears the overloads of {_people(cleared)}."
-    else:
-        opening = f"{changed} {'changes' if len(plan.changes) == 1 else 'change'}."
-    cost = f", for {words.difference(now.cost - was.cost)}" if now.cost != was.cost else ""
-    if words.end_of(now) == words.end_of(was):
-        return f"{opening} The project still {finish}{cost}."
-    return f"{opening} The project {finish}, {words.shift(was.finish, now.finish)} than written{cost}."
+class Story(Wording):
+    """A plan in words. What several outputs need is worked out once."""
 
+    @cached_property
+    def changes(self) -> list[Explained]:
+        return explained(self)
 
-def _people(names: list[str] | tuple[str, ...]) -> str:
-    return listed(names) if len(names) <= 3 else f"{len(names):,} people"
+    @cached_property
+    def advice(self) -> Advice | None:
+        return advice_for(self.plan)
 
+    @cached_property
+    def use(self) -> dict[str, Profile]:
+        return profiles(self.plan.planned)
 
-def extent(words: Wording, timetable: Timetable) -> str:
-    cost = f", for {words.price(timetable.cost)}" if words.has_costs else ""
-    return f"{when(words.start(timetable.start))} to {when(words.end_of(timetable))}{cost}"
+    @cached_property
+    def unlimited(self) -> list[str]:
+        """The crews of unknown size that have work to do, the largest first."""
+        names = [name for name in self.use if not self.project.resource[name].has_limit]
+        return sorted(names, key=lambda name: -self.use[name].peak.units)
 
+    @cached_property
+    def everyone(self) -> list[str]:
+        return [person.name for person in self.project.people]
 
-def match(words: Wording, written: Timetable) -> Match:
-    plan, stored_cost = words.plan, words.project.stored_cost
-    found = []
-    if plan.stored_finish and plan.stored_finish != written.last_day:
-        found.append(f"The file stores a finish {on(plan.stored_finish)}.")
-    if plan.difference:
-        task, start, finish, count = plan.difference
+    def headline(self) -> str | None:
+        """What planning did to the plan as written. There is nothing to say of a file without dates."""
+        was, now, changes = self.plan.as_written, self.plan.planned, self.plan.changes
+        if was is None:
+            return None
+        finish = f"finishes {on(self.end_of(now))}"
+        if not changes:
+            is_levelled = self.project.people and not now.overloads and not self.unlimited
+            loads = f", with {self._nobody()} overloaded" if is_levelled else ""
+            return f"The plan stays as written{loads}. It {finish}."
+        changed = f"{len(changes):,} of {counted(len(self.project.tasks), 'task')}"
+        if cleared := [person for person in was.overloaded if person not in now.overloaded]:
+            opening = f"Changing {changed} clears the overloads of {self.resources(cleared)}."
+        else:
+            opening = f"{changed} {'changes' if len(changes) == 1 else 'change'}."
+        cost = f", for {self.difference(now.cost - was.cost)}" if round(now.cost - was.cost, 2) else ""
+        if self.end_of(now) == self.end_of(was):
+            return f"{opening} The project still {finish}{cost}."
+        return f"{opening} The project {finish}, {self.shift(was.finish, now.finish)} than written{cost}."
+
+    def extent(self, timetable: Timetable) -> str:
+        cost = f", for {self.price(timetable.cost)}" if self.has_costs else ""
+        return f"{when(self.start(timetable.start))} to {when(self.end_of(timetable))}{cost}"
+
+    def match(self, written: Timetable) -> Match:
+        plan, stored_cost = self.plan, self.project.stored_cost
+        found = []
+        if plan.stored_finish and plan.stored_finish != written.last_day:
+            found.append(f"The file stores a finish {on(plan.stored_finish)}.")
+        if plan.difference:
+            found.append(self._first_difference(written))
+        if stored_cost and abs(written.cost - written.overhead - stored_cost) > _SAME_COST * abs(stored_cost):
+            found.append(f"The file stores a cost of {self.price(stored_cost)}.")
+        if found:
+            same_finish = ["The finish matches the file's."] * (plan.stored_finish == written.last_day)
+            return Match(False, " ".join(same_finish + found))
+        if self.project.alterations:
+            return Match(False, "The dates that were read match the file's, but not all of the file could be honoured.")
+        if undated := sum(not (row.start or row.finish) for row in self.project.tasks):
+            return Match(True, f"The dates that the file has are kept; it has none for {counted(undated, 'task')}.")
+        if not any(row.links for row in self.project.rows):
+            return Match(True, "No task has a link, so the dates are the file's own.")
+        return Match(
+            True, f"Worked out afresh, every date {'and the cost match' if stored_cost else 'matches'} the file's."
+        )
+
+    def _first_difference(self, written: Timetable) -> str:
+        assert self.plan.difference
+        task, start, finish, count = self.plan.difference
         slot = written.slots[task]
         stored, ours = (
             " to ".join(dict.fromkeys(map(when, days)))
             for days in ((start, finish), (slot.start.date(), slot.last_day))
         )
-        which = (
-            "One task differs from its stored dates:"
-            if count == 1
-            else f"{count:,} tasks differ from their stored dates, first"
-        )
-        found.append(f"{which} {words.name(task)}, stored as {stored} and worked out as {ours}.")
-    if stored_cost and abs(written.cost - written.overhead - stored_cost) > _SAME_COST * abs(stored_cost):
-        found.append(f"The file stores a cost of {words.price(stored_cost)}.")
-    if found:
-        return Match(
-            False, " ".join(["The finish matches the file's."] * (plan.stored_finish == written.last_day) + found)
-        )
-    return Match(
-        True, f"Worked out afresh, every date {'and the cost match' if stored_cost else 'matches'} the file's."
-    )
+        which = f"{count:,} tasks differ from their stored dates, first"
+        if count == 1:
+            which = "One task differs from its stored dates:"
+        return f"{which} {self.name(task)}, stored as {stored} and worked out as {ours}."
 
+    def loads(self, written: Timetable) -> str | None:
+        """Who is overloaded as written. Where no resource has a limit, there is nothing to say."""
+        if not any(person.has_limit for person in self.project.people):
+            return None
+        if not written.overloaded:
+            return (
+                "No resource that has a limit is overloaded."
+                if self.unlimited
+                else f"{self._nobody().capitalize()} is overloaded."
+            )
+        remaining = self.plan.planned.overloaded
+        rest = f" As planned, {self._are(remaining, 'still ')}." if remaining else ""
+        return f"{self._are(written.overloaded)} overloaded.{rest}"
 
-def loads(words: Wording, written: Timetable) -> str | None:
-    if not words.project.people:
-        return None
-    if not (people := written.overloaded):
-        return "Nobody is overloaded."
-    remaining = words.plan.planned.overloaded
-    rest = f" As planned, {_are(remaining, 'still ')}." if remaining else ""
-    return f"{_are(people)} overloaded.{rest}"
+    def _nobody(self) -> str:
+        noun = self.noun(self.everyone, plural=False)
+        return "nobody" if noun == "person" else f"no {noun}"
 
+    def _are(self, names: tuple[str, ...], still: str = "") -> str:
+        return f"{self.resources(names)} {still}{'is' if len(names) == 1 else 'are'}"
 
-def _are(people: tuple[str, ...], still: str = "") -> str:
-    return f"{_people(people)} {still}{'is' if len(people) == 1 else 'are'}"
+    def not_levelled(self) -> str | None:
+        if not (names := self.unlimited):
+            return None
+        has, it_is = ("has", "it is") if len(names) == 1 else ("have", "they are")
+        return f"{self.resources(names)} {has} no limit set, so {it_is} not levelled."
 
+    def peak(self, name: str) -> str:
+        """As in "24 at once on Mon 1 Mar 2027"."""
+        peak = self.use[name].peak
+        first, _ = self.days(peak.start, peak.finish)
+        return f"{self.units(name, peak.units)} at once {on(first)}"
 
-def against_deadline(words: Wording, timetable: Timetable) -> str:
-    assert words.deadline
-    days = words.days_between(timetable.finish, words.deadline)
-    if is_late(words, timetable):
-        return f"missed by {words.length(-days)}" if days else "missed"
-    return f"met with {words.length(days) if days > 0 else 'no time'} to spare"
+    def against_written(self, timetable: Timetable) -> str | None:
+        if (was := self.plan.as_written) is None:
+            return None
+        is_same = self.end_of(was) == self.end_of(timetable)
+        return "as written" if is_same else f"{self.shift(was.finish, timetable.finish)} than written"
 
+    def against_deadline(self, timetable: Timetable) -> str:
+        assert self.deadline
+        days = self.days_between(timetable.finish, self.deadline)
+        if self.is_late(timetable):
+            return f"missed by {self.length(-days)}" if days else "missed"
+        return f"met with {self.length(days) if days > 0 else 'no time'} to spare"
 
-def is_late(words: Wording, timetable: Timetable) -> bool:
-    return words.project.deadline is not None and timetable.last_day > words.project.deadline
+    def is_late(self, timetable: Timetable) -> bool:
+        return self.project.deadline is not None and timetable.last_day > self.project.deadline
 
+    def cost_note(self) -> str:
+        was, cost = self.plan.as_written, self.plan.planned.cost
+        notes = []
+        if was:
+            extra = round(cost - was.cost, 2)
+            notes.append(f"{self.difference(extra)} than written" if extra else "as written")
+        return "; ".join(filter(None, (*notes, self._against_bound())))
 
-def cost_note(words: Wording) -> str:
-    was, cost = words.plan.as_written, words.plan.planned.cost
-    notes = []
-    if was:
-        notes.append("as written" if was.cost == cost else f"{words.difference(cost - was.cost)} than written")
-    return "; ".join(filter(None, (*notes, _against_bound(words))))
+    @property
+    def _has_choice(self) -> bool:
+        """Without a choice, every plan costs the same."""
+        project = self.project
+        is_open = any(row.one_of is not None or row.crews for row in project.tasks)
+        return bool(is_open or project.reassign or project.overhead or project.problem)
 
+    @property
+    def _bounds_hold(self) -> bool:
+        """A bound is on the project that was planned, so it says nothing where that is not the owner's."""
+        return not self.project.alterations
 
-def _has_choice(project: Project) -> bool:
-    """Otherwise every plan costs the same."""
-    is_open = any(row.one_of is not None for row in project.tasks)
-    return bool(is_open or project.reassign or project.overhead or project.problem)
+    def _against_bound(self) -> str | None:
+        """How much a better plan could save, where that is known and there was anything to choose."""
+        plan, cost = self.plan, self.plan.planned.cost
+        if plan.least_cost is None or plan.misses or not (self._bounds_hold and self._has_choice):
+            return None
+        rivals = "no plan" if self.project.deadline is None else "no plan in time"
+        if cost <= plan.least_cost:
+            return f"{rivals} can be cheaper"
+        if cost <= 0:
+            return None
+        gap = math.ceil(1000 * (cost - plan.least_cost) / cost) / 10
+        return f"gap {gap}%: {rivals} is under {self.price(plan.least_cost)}"
 
+    def is_fastest(self) -> bool:
+        soonest = self.plan.soonest
+        return self._bounds_hold and soonest is not None and self.days_between(soonest, self.plan.planned.finish) <= 0
 
-def _against_bound(words: Wording) -> str | None:
-    """How much a better plan could save, where that is known and there was anything to choose."""
-    plan, project = words.plan, words.project
-    if plan.least_cost is None or project.alterations or plan.misses or not _has_choice(project):
-        return None
-    rivals, cost = "no plan" if project.deadline is None else "no plan in time", plan.planned.cost
-    if cost <= plan.least_cost:
-        return f"{rivals} can be cheaper"
-    if cost <= 0:
-        return None
-    gap = math.ceil(1000 * (cost - plan.least_cost) / cost) / 10
-    return f"gap {gap}%: {rivals} is under {words.price(plan.least_cost)}"
-
-
-def is_fastest(words: Wording) -> bool:
-    plan = words.plan
-    return (
-        not plan.project.alterations
-        and plan.soonest is not None
-        and words.days_between(plan.soonest, plan.planned.finish) <= 0
-    )
-
-
-def alternatives(words: Wording, shown: Timetable) -> list[str]:
-    """What finishing sooner would cost and what waiting would save."""
-    curve = [option.timetable for option in words.plan.curve]
-    week = len(words.project.calendar.weekdays) if words.project.dated else math.inf
-    lines = []
-    if faster := [other for other in curve if other.finish < shown.finish]:
-        by_a_week = [other for other in faster if other.working_days <= shown.working_days - week]
-        label, other = ("At least a week sooner", by_a_week[-1]) if by_a_week else ("The fastest plan found", faster[0])
-        lines.append(
-            f"{label}, finishing {on(words.end_of(other))}, costs {words.difference(other.cost - shown.cost)}."
-        )
-    if curve and curve[-1].cost < shown.cost:
-        saving = words.price(shown.cost - curve[-1].cost)
-        lines.append(f"The cheapest plan found, finishing {on(words.end_of(curve[-1]))}, saves {saving}.")
-    is_worth_saying = words.plan.searched and _has_choice(words.project)
-    return lines or ["No plan was found that is faster or cheaper."] * is_worth_saying
+    def alternatives(self, shown: Timetable) -> list[str]:
+        """What finishing sooner would cost and what waiting would save."""
+        curve = [option.timetable for option in self.plan.curve]
+        week = len(self.project.calendar.weekdays) if self.project.dated else math.inf
+        lines = []
+        if faster := [other for other in curve if other.finish < shown.finish]:
+            by_a_week = [other for other in faster if other.working_days <= shown.working_days - week]
+            label, other = (
+                ("At least a week sooner", by_a_week[-1]) if by_a_week else ("The fastest plan found", faster[0])
+            )
+            lines.append(
+                f"{label}, finishing {on(self.end_of(other))}, costs {self.difference(other.cost - shown.cost)}."
+            )
+        if curve and curve[-1].cost < shown.cost:
+            saving = self.price(shown.cost - curve[-1].cost)
+            lines.append(f"The cheapest plan found, finishing {on(self.end_of(curve[-1]))}, saves {saving}.")
+        return lines or ["No plan was found that is faster or cheaper."] * (self.plan.searched and self._has_choice)

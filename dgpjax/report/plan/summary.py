@@ -1,29 +1,20 @@
-"""The figures of plan.json."""
+"""The content of plan.json. Keys are only ever added to it, so its version stays."""
 
+from datetime import date
 from typing import Any
 
-from dgpjax.planning.outcome.plan import Plan
+from dgpjax.planning.files.formats import writers
 from dgpjax.planning.outcome.timetable import Timetable
-from dgpjax.report.plan.tables import day, money
+from dgpjax.report.plan.story import Story
+from dgpjax.report.plan.tables import money, number
 
 VERSION = 1
 
 
-def summary(plan: Plan) -> dict[str, Any]:
-    project = plan.project
-
-    def figures(timetable: Timetable) -> dict[str, Any]:
-        start = day(plan, timetable.start, timetable.start.date())
-        finish = day(plan, timetable.finish, timetable.last_day)
-        return {
-            "start": start if isinstance(start, int) else start.isoformat(),
-            "finish": finish if isinstance(finish, int) else finish.isoformat(),
-            "cost": money(timetable.cost),
-            "overloads": len(timetable.overloaded),
-        }
-
+def summary(story: Story) -> dict[str, Any]:
+    plan, project = story.plan, story.project
     stored = {
-        "finish": plan.stored_finish and plan.stored_finish.isoformat(),
+        "finish": _iso(plan.stored_finish),
         "cost": None if project.stored_cost is None else money(project.stored_cost),
         "tasks_that_differ": plan.difference.count if plan.difference else 0,
         "first_that_differs": plan.difference and plan.difference.task,
@@ -32,12 +23,29 @@ def summary(plan: Plan) -> dict[str, Any]:
         "version": VERSION,
         "tasks": len(project.tasks),
         "people": len(project.people),
-        "as_written": plan.as_written and figures(plan.as_written),
-        "planned": figures(plan.planned),
+        "as_written": plan.as_written and _figures(story, plan.as_written),
+        "planned": _figures(story, plan.planned),
         "stored": plan.as_written and stored,
         "changed": len(plan.changes),
         "missed": [{"task": miss.task, "what": miss.what} for miss in plan.misses],
         "currency": project.currency,
         "not_honoured": list(project.alterations),
         "notes": list(project.notices),
+        "peaks": {name: number(profile.peak.units) for name, profile in story.use.items()},
+        "not_levelled": story.unlimited,
+        "project_files": list(writers(plan)),
+    }
+
+
+def _iso(day: date | int | None) -> str | int | None:
+    return day.isoformat() if isinstance(day, date) else day
+
+
+def _figures(story: Story, timetable: Timetable) -> dict[str, Any]:
+    first, _ = story.days(timetable.start, timetable.finish)
+    return {
+        "start": _iso(first),
+        "finish": _iso(story.last_day_of(timetable)),
+        "cost": money(timetable.cost),
+        "overloads": len(timetable.overloaded),
     }

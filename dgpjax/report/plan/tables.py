@@ -2,15 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime, time, timedelta
+from datetime import date, time, timedelta
 from fractions import Fraction
 from typing import NamedTuple
 
 from dgpjax.planning import wording
-from dgpjax.planning.outcome.plan import Plan
 from dgpjax.planning.outcome.timetable import Part, Slot, Stretch, Timetable, ratio
-from dgpjax.planning.wording import HOUR, Wording
-from dgpjax.report.plan.changes import Explained
+from dgpjax.planning.wording import HOUR
+from dgpjax.report.plan.changes import days_moved
+from dgpjax.report.plan.story import Story
+from dgpjax.report.plan.use import capacity_at
 
 Row = Sequence[str | int | float | date | time | None]
 _NOTHING = Fraction(0)
@@ -24,16 +25,14 @@ class Share(NamedTuple):
     cost: Fraction
 
 
-def day(plan: Plan, moment: datetime, its_day: date) -> date | int:
-    return its_day if plan.project.dated else plan.axis.floor(moment)
-
-
 def money(amount: Fraction) -> float:
     return round(float(amount), 2)
 
 
-def _number(value: Fraction) -> int | float:
-    return int(value) if value.denominator == 1 else round(float(value), 4)
+def number(value: Fraction | float, decimals: int = 4) -> int | float:
+    """A whole number is written without a decimal point."""
+    rounded = round(float(value), decimals)
+    return int(rounded) if rounded.is_integer() else rounded
 
 
 def shares(timetable: Timetable) -> dict[str, Share]:
@@ -58,46 +57,41 @@ def work_in(stretches: Sequence[Stretch]) -> timedelta:
     return sum((stretch.work for stretch in stretches), timedelta())
 
 
-def schedule_rows(plan: Plan) -> list[Row]:
+def sheets(story: Story, schedule: list[Row], changes: list[Row]) -> dict[str, list[Row]]:
+    """The sheets of the workbook, by title. The two longest tables are passed in, since the CSV files have them too."""
+    plan = story.plan
+    found = {"Schedule": schedule, "Costs": cost_rows(plan.planned), "Trade-off": tradeoff_rows(story)}
+    if plan.as_written:
+        found |= {"Changes": changes, "Overloads as written": overload_rows(story, plan.as_written)}
+    if story.use:
+        found["Use"] = use_rows(story)
+    return found
+
+
+def schedule_rows(story: Story) -> list[Row]:
+    plan = story.plan
     header = (
-        "task",
-        "name",
-        "person",
-        "start",
-        "finish",
-        "cost",
-        "share",
-        "hours",
-        "done",
-        "start_time",
-        "finish_time",
-        "other_cost",
+        *("task", "name", "person", "start", "finish", "cost"),
+        *("share", "hours", "done", "start_time", "finish_time", "other_cost"),
     )
     slots = plan.planned.slots
-    return [header, *(row for task in plan.project.tasks for row in _task_rows(plan, slots[task.id]))]
+    return [header, *(row for task in plan.project.tasks for row in _task_rows(story, slots[task.id]))]
 
 
-def _task_rows(plan: Plan, slot: Slot) -> Iterator[Row]:
+def _task_rows(story: Story, slot: Slot) -> Iterator[Row]:
+    plan = story.plan
     row, dated, other_cost = plan.project.row[slot.task], plan.project.dated, slot.other_cost
     moment = (Stretch(slot.start, slot.finish, timedelta(), row.is_finished),)
     for person, units, stretches, cost in slot.team or [Part("", _NOTHING, slot.stretches, _NOTHING)]:
         whole, worked, paid = work_in(stretches), timedelta(), 0.0
-        for stretch in stretches or moment:
-            start, finish, work, done = stretch
+        for start, finish, work, done in stretches or moment:
             # Rounding the running total makes a task's rows add up to its cost.
             worked, paid_before = worked + work, paid
             paid = money(cost if worked == whole else cost * ratio(worked, whole))
             yield (
-                *(
-                    row.id,
-                    row.name,
-                    person or None,
-                    day(plan, start, start.date()),
-                    day(plan, finish, stretch.last_day),
-                ),
-                round(paid - paid_before, 2),
-                _number(units) if person else None,
-                _number(ratio(work, HOUR)) if dated else None,
+                *(row.id, row.name, person or None, *story.days(start, finish), round(paid - paid_before, 2)),
+                number(units) if person else None,
+                number(ratio(work, HOUR)) if dated else None,
                 "yes" if done else "no",
                 *((start.time(), finish.time()) if dated else (None, None)),
                 money(other_cost),
@@ -105,48 +99,43 @@ def _task_rows(plan: Plan, slot: Slot) -> Iterator[Row]:
             other_cost = _NOTHING
 
 
-def change_rows(words: Wording, changes: Sequence[Explained]) -> list[Row]:
-    plan = words.plan
+def change_rows(story: Story) -> list[Row]:
+    plan = story.plan
     header = (
         *("task", "name", "old_start", "old_finish", "start", "finish", "days_moved", "old_people", "people"),
         *("cause", "waits_for_task", "waits_for_person", "reason"),
     )
-    rows: list[Row] = [
-        (
-            *(new.task, plan.project.row[new.task].name),
-            *(
-                edge
-                for s in (old, new)
-                for edge in (day(plan, s.start, s.start.date()), day(plan, s.finish, s.last_day))
-            ),
-            _number(days_moved(words, old, new)),
-            *("; ".join(wording.team(slot)) for slot in (old, new)),
-            *(cause, reason.task, reason.person, text),
-        )
-        for old, new, reason, cause, text in changes
-    ]
-    return [header, *rows]
+    rows: list[Row] = [header]
+    for change in story.changes:
+        old, new, reason, cause, text = change
+        dates = *story.days(old.start, old.finish), *story.days(new.start, new.finish)
+        teams = ("; ".join(wording.team(slot)) for slot in (old, new))
+        name, moved = plan.project.row[new.task].name, number(days_moved(story, change), 2)
+        rows.append((new.task, name, *dates, moved, *teams, cause, reason.task, reason.person, text))
+    return rows
 
 
-def days_moved(words: Wording, old: Slot, new: Slot) -> Fraction:
-    """Of the start, or if that stays, of the finish."""
-    return words.days_between(old.start, new.start) or words.days_between(old.finish, new.finish)
+def overload_rows(story: Story, written: Timetable) -> list[Row]:
+    rows: list[Row] = [("person", "start", "finish", "needed", "capacity", "tasks")]
+    for person, start, finish, units, capacity, tasks in written.overloads:
+        names = "; ".join(story.project.row[task].name for task in tasks)
+        rows.append((person, *story.days(start, finish), number(units), number(capacity), names))
+    return rows
 
 
-def overload_rows(plan: Plan, written: Timetable) -> list[Row]:
-    rows: list[Row] = [
-        (
-            *(person, day(plan, start, start.date()), day(plan, finish, Stretch(start, finish, timedelta()).last_day)),
-            *(_number(units), _number(capacity), "; ".join(plan.project.row[task].name for task in tasks)),
-        )
-        for person, start, finish, units, capacity, tasks in written.overloads
-    ]
-    return [("person", "start", "finish", "needed", "capacity", "tasks"), *rows]
+def use_rows(story: Story) -> list[Row]:
+    rows: list[Row] = [("resource", "start", "finish", "units", "capacity")]
+    for name, profile in story.use.items():
+        resource = story.project.resource[name]
+        for start, finish, units in profile.levels:
+            capacity = number(capacity_at(resource, start)) if resource.has_limit else None
+            rows.append((name, *story.days(start, finish), number(units), capacity))
+    return rows
 
 
-def tradeoff_rows(plan: Plan) -> list[Row]:
-    curve = [option.timetable for option in plan.curve]
-    rows: list[Row] = [(day(plan, t.finish, t.last_day), _number(t.working_days), money(t.cost)) for t in curve]
+def tradeoff_rows(story: Story) -> list[Row]:
+    curve = [option.timetable for option in story.plan.curve]
+    rows: list[Row] = [(story.last_day_of(t), number(t.working_days), money(t.cost)) for t in curve]
     return [("finish", "makespan", "cost"), *rows]
 
 
@@ -159,12 +148,12 @@ def cost_rows(timetable: Timetable) -> list[Row]:
     return [
         ("item", "person", "days", "cost"),
         *(
-            ("work", person, _number(days), money(cost))
+            ("work", person, number(days), money(cost))
             for person, (_, days, cost) in shares(timetable).items()
             if days or cost
         ),
         *(("hiring", person, None, money(cost)) for person, cost in timetable.hire_costs.items() if cost),
         *([("materials and fixed costs", None, None, money(other))] if other else []),
-        ("overhead", None, _number(timetable.working_days), money(timetable.overhead)),
+        ("overhead", None, number(timetable.working_days), money(timetable.overhead)),
         ("total", None, None, money(timetable.cost)),
     ]

@@ -24,7 +24,7 @@ def planned(project, *schedules, lower_bound=None):
     """As if a search had found these, the best first. With none, the project must need no search."""
     planner = Planner(project)
     if not schedules:
-        plan = planner.plan(generations=1)
+        plan = planner.plan()
         assert not plan.searched
         return plan
     problem, runs = planner.search_model.problem, []

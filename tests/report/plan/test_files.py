@@ -9,13 +9,13 @@ import pytest
 
 from dgpjax.model.errors import InputError
 from dgpjax.planning.project.project import Exporter
+from dgpjax.report.plan.planned import Planned
 from dgpjax.report.plan.workbook import workbook_bytes
-from dgpjax.report.plan.write import write_plan
 from tests.report.plan.cases import FORMULA, MARKUP, PERSON, in_hours, overloaded, planned, read, with_a_choice
 
 
 def table(plan, folder, name):
-    write_plan(folder, plan)
+    Planned(plan).write(folder)
     with (folder / name).open(encoding="utf-8", newline="") as file:
         return [",".join(row) for row in csv.reader(file)]
 
@@ -62,6 +62,7 @@ def test_the_changes_with_their_reasons_and_the_figures(tmp_path):
         "planned": {"start": "2027-01-04", "finish": "2027-01-13", "cost": 3100, "overloads": 0},
         "stored": {"finish": "2027-01-11", "cost": None, "tasks_that_differ": 0, "first_that_differs": None},
         **{"changed": 3, "missed": [], "currency": "$", "not_honoured": [], "notes": []},
+        **{"peaks": {"Fitter": 1, "Painter": 0.5}, "not_levelled": [], "project_files": ["plan.xml"]},
     }
 
 
@@ -72,7 +73,7 @@ def test_a_paused_task_s_rows_add_up_to_its_cost(tmp_path):
 
 
 def test_the_workbook_has_real_dates_no_formula_and_costs_that_add_up(tmp_path):
-    write_plan(tmp_path, with_a_choice(tmp_path))
+    Planned(with_a_choice(tmp_path)).write(tmp_path)
     book = openpyxl.load_workbook(tmp_path / "schedule.xlsx")
     row = book["Schedule"][5]
     days = datetime(2027, 1, 5), datetime(2027, 1, 6)
@@ -80,7 +81,7 @@ def test_the_workbook_has_real_dates_no_formula_and_costs_that_add_up(tmp_path):
     assert row[1].data_type == "s"
     *parts, total = [row[-1] for row in book["Costs"].iter_rows(min_row=2, values_only=True)]
     assert sum(parts) == total == 1640
-    assert (book.sheetnames, book.properties.version) == (["Schedule", "Costs", "Trade-off"], "2")
+    assert (book.sheetnames, book.properties.version) == (["Schedule", "Costs", "Trade-off", "Use"], "2")
 
 
 @pytest.mark.parametrize("text", ["_x0041_", " padded ", "#N/A", "<&>", "007"])
@@ -90,7 +91,7 @@ def test_the_workbook_keeps_text_as_it_is(text):
 
 
 def test_the_workbook_lists_changes_and_overloads(tmp_path):
-    write_plan(tmp_path, overloaded(tmp_path))
+    Planned(overloaded(tmp_path)).write(tmp_path)
     book = openpyxl.load_workbook(tmp_path / "schedule.xlsx")
     assert [cell.value for cell in book["Changes"]["A"]] == ["task", "3", "5", "6"]
     _, overload = book["Overloads as written"].values
@@ -101,17 +102,17 @@ def test_the_workbook_lists_changes_and_overloads(tmp_path):
 def test_the_owner_s_own_file_is_written_and_there_is_always_a_plan_xml(tmp_path, name):
     plan = overloaded(tmp_path)
     plan = replace(plan, project=replace(plan.project, exporter=Exporter(name, lambda _: b"own")))
-    assert {name, "plan.xml"} <= set(write_plan(tmp_path, plan))
+    assert {name, "plan.xml"} <= set(Planned(plan).write(tmp_path))
     assert (tmp_path / name).read_bytes() == b"own"
     assert (tmp_path / "plan.xml").read_bytes().startswith(b"own" if name == "plan.xml" else b"<?xml")
 
 
 def test_no_file_that_is_written_can_be_an_input_even_through_a_link(tmp_path):
     plan, out, link = overloaded(tmp_path), tmp_path / "out", tmp_path / "people.csv"
-    for name in [*write_plan(out, plan), "plan.gan", "results.json"]:
+    for name in [*Planned(plan).write(out), "plan.gan", "results.json"]:
         (out / name).write_text("the owner's")
         link.unlink(missing_ok=True)
         link.symlink_to(out / name)
         with pytest.raises(InputError, match="would replace the input"):
-            write_plan(out, plan, [tmp_path / "in" / "tasks.csv", link])
+            Planned(plan, [tmp_path / "in" / "tasks.csv", link]).write(out)
         assert link.read_text() == "the owner's"

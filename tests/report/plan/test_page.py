@@ -6,7 +6,7 @@ import pytest
 
 from dgpjax.model.schedule import Placement
 from dgpjax.report.plan.page import data
-from dgpjax.report.plan.write import write_plan
+from dgpjax.report.plan.planned import Planned
 from tests.report.plan.cases import (
     FORMULA,
     MARKUP,
@@ -51,7 +51,7 @@ def visit(browser, tmp_path):
     page.on("request", lambda request: request.url == address or trouble.append(request.url))
 
     def open_report(plan, width=1280):
-        write_plan(tmp_path / "out", plan)
+        Planned(plan).write(tmp_path / "out")
         page.set_viewport_size({"width": width, "height": 800})
         page.goto(address)
         return page

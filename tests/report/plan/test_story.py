@@ -8,8 +8,12 @@ from dgpjax.planning.outcome.plan import Change, Reason
 from dgpjax.planning.project.rows import Dependency
 from dgpjax.planning.wording import Wording
 from dgpjax.report.plan.changes import explained, tally
-from dgpjax.report.plan.console import story_lines
+from dgpjax.report.plan.planned import Planned
 from tests.report.plan.cases import FORMULA, MARKUP, in_hours, overloaded, planned, read, with_a_choice
+
+
+def story_lines(plan):
+    return str(Planned(plan)).split("\n")
 
 
 def test_an_overload_and_its_cure_in_a_few_lines(tmp_path):
@@ -51,7 +55,10 @@ def test_every_kind_of_reason_has_its_sentence(tmp_path):
     plan = replace(overloaded(tmp_path), changes=tuple(Change("3", True, False, reason) for reason in REASONS))
     found = explained(Wording(plan))
     assert [change.text for change in found] == list(REASONS.values())
-    assert tally(found[1:4], "task") == "2 tasks wait for someone who is away and 1 waits for a long enough gap"
+    assert (
+        tally(Wording(plan), found[1:4], "task")
+        == "2 tasks wait for someone who is away and 1 waits for a long enough gap"
+    )
 
 
 def test_a_task_that_changes_hands_says_between_whom_and_what_it_saves(tmp_path):

@@ -1,60 +1,75 @@
-"""All that the page's scripts show."""
+"""All that the page's views show. The report embeds it, and the app fetches it."""
 
-from collections.abc import Sequence
-from datetime import timedelta
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import zip_longest
+from typing import Any, NamedTuple
 
-from dgpjax.planning.advice import Advice
-from dgpjax.planning.findings import listed
-from dgpjax.planning.outcome.timetable import Timetable, ratio
-from dgpjax.planning.project.project import Resource
+from dgpjax.planning.outcome.timetable import Timetable
 from dgpjax.planning.project.work_time import morning
-from dgpjax.planning.wording import HOUR, Wording, counted, when
-from dgpjax.report.plan import story
-from dgpjax.report.plan.changes import Explained, decisions_first, tally
-from dgpjax.report.plan.page.figures import figures
-from dgpjax.report.plan.page.schedules import Schedules, compact
-from dgpjax.report.plan.page.timeline import Timeline
-from dgpjax.report.plan.tables import days_moved, other_costs, shares, work_in
+from dgpjax.planning.wording import counted, rounded, when
+from dgpjax.report.plan.changes import days_moved, decisions_first, tally
+from dgpjax.report.plan.page.chart import Chart, Timeline
+from dgpjax.report.plan.story import Story
+from dgpjax.report.plan.tables import number, other_costs, shares, work_in
+from dgpjax.report.plan.use import profiles
 
-VERSION = 2
+VERSION = 3
 MOST_PLACED_ROWS = 24_000
-"""In all the page's plans together. Beyond that, some points of the curve have only their figures."""
+"""This counts all the page's plans together. Beyond it, some points of the curve have only their figures."""
 
 
-def page_data(words: Wording, changes: list[Explained], advice: Advice | None) -> dict[str, object]:
-    plan, project, was = words.plan, words.project, words.plan.as_written
-    curve = [option.timetable for option in plan.curve] if words.has_costs else [plan.planned]
+class Figure(NamedTuple):
+    """One of the large figures at the top of the page."""
+
+    name: str
+    value: str
+    note: str
+    tone: str = ""
+
+
+def page_data(story: Story) -> dict[str, Any]:
+    plan, project, was = story.plan, story.project, story.plan.as_written
+    curve = [option.timetable for option in plan.curve] if story.has_costs else [plan.planned]
     shown = _thinned(curve, plan.planned, max(3, MOST_PLACED_ROWS // len(project.rows)))
-    numbers = {id(timetable): number for number, timetable in enumerate(shown)}
-    timeline = Timeline(words, [*shown, *filter(None, [was])])
-    schedules = Schedules(words, timeline)
+    numbers = {id(timetable): index for index, timetable in enumerate(shown)}
+    timeline = Timeline(story, [*shown, *filter(None, [was])])
+    chart = Chart(story, timeline)
     is_alone = all(len(slot.team) == 1 for slot in plan.planned.slots.values() if slot.stretches)
+
+    def placed(timetable: Timetable) -> dict[str, object]:
+        chain = plan.chain if timetable is plan.planned else ()
+        return {
+            **_point(story, timetable),
+            **chart.of(timetable),
+            "at": timeline.time(timetable.finish),
+            "until": timeline.time(timeline.end_of(timetable)),
+            "chain": [chart.row_number[task] for task, _ in chain],
+            "queued": [chart.row_number[task] for task, reason in chain if reason.task and reason.person],
+            "use": chart.use(story.use if timetable is plan.planned else profiles(timetable)),
+        }
+
     return {
         "version": VERSION,
-        "subtitle": _subtitle(words),
-        "story": _story(words, timeline, changes, advice),
+        "subtitle": _subtitle(story),
+        "story": _sentences(story, timeline),
         "view": "person" if project.people and is_alone and not was else "task",
+        "noun": story.noun(story.everyone, plural=False),
         "axis": timeline.data(),
-        "deadline": words.deadline and timeline.time(words.deadline),
+        "deadline": story.deadline and timeline.time(story.deadline),
         "today": project.today and timeline.time(morning(project.today)),
-        "hasCosts": words.has_costs,
+        "hasCosts": story.has_costs,
         "currency": project.currency,
-        "rows": schedules.rows(),
-        "people": [
-            {**_person(words, timeline, person), "away": timeline.absences(project.calendar_of(person.name))}
-            for person in project.people
-        ],
-        "written": was and {**_point(words, was), **_chart(words, timeline, schedules, was)},
-        "plans": [{**_point(words, t), **_chart(words, timeline, schedules, t), **_totals(words, t)} for t in shown],
+        "rows": chart.rows(),
+        "people": chart.people(),
+        "written": was and placed(was),
+        "plans": [{**placed(timetable), **_totals(story, timetable)} for timetable in shown],
         "chosen": numbers[id(plan.planned)],
-        "curve": [{**_point(words, t), "at": timeline.time(t.finish), "plan": numbers.get(id(t))} for t in curve],
+        "curve": [{**_point(story, t), "at": timeline.time(t.finish), "plan": numbers.get(id(t))} for t in curve],
         "changes": [
-            [schedules.row_number[new.task], text, compact(days_moved(words, old, new))]
-            for old, new, _, _, text in decisions_first(changes)
+            [chart.row_number[change.new.task], change.text, number(days_moved(story, change))]
+            for change in decisions_first(story.changes)
         ],
-        "teams": list(schedules.teams),
+        "teams": list(chart.teams),
     }
 
 
@@ -62,88 +77,62 @@ def _thinned(curve: Sequence[Timetable], chosen: Timetable, most: int) -> list[T
     """The ends of the curve, the chosen plan, and others evenly spread."""
     last = len(curve) - 1
     kept = {round(step * last / (most - 2)) for step in range(most - 1)} if last >= most else range(most)
-    return [timetable for number, timetable in enumerate(curve) if number in kept or timetable is chosen]
+    return [timetable for index, timetable in enumerate(curve) if index in kept or timetable is chosen]
 
 
-def _subtitle(words: Wording) -> str:
-    project, planned = words.project, words.plan.planned
+def _subtitle(story: Story) -> str:
+    project, planned = story.project, story.plan.planned
     stretches = [stretch for slot in planned.slots.values() for stretch in slot.stretches]
-    done = work_in([stretch for stretch in stretches if stretch.done])
+    done, whole = work_in([stretch for stretch in stretches if stretch.done]), work_in(stretches)
     parts = (
         counted(len(project.tasks), "task"),
-        project.people and counted(len(project.people), "person", "people"),
+        project.people and story.resources(story.everyone, most_named=0),
         project.dated and f"starts {when(planned.start.date())}",
-        done and f"{min(99, round(100 * (done / work_in(stretches)))) if done < work_in(stretches) else 100}% done",
+        done and f"{min(99, round(100 * (done / whole))) if done < whole else 100}% done",
     )
     return " · ".join(part for part in parts if isinstance(part, str))
 
 
-def _story(words: Wording, timeline: Timeline, changes: list[Explained], advice: Advice | None) -> dict[str, object]:
-    project, was = words.project, words.plan.as_written
-    written = was and {
-        "summary": f"{story.extent(words, was)}.",
-        "match": story.match(words, was),
-        "loads": story.loads(words, was),
-    }
+def _sentences(story: Story, timeline: Timeline) -> dict[str, object]:
+    project, was = story.project, story.plan.as_written
     return {
-        "headline": story.headline(words),
-        "advice": advice and advice._asdict(),
-        "written": written,
-        "changes": f"{tally(changes, 'task')}.",
-        "unhonoured": project.alterations,
-        "notes": [*project.notices, *_holidays(words, timeline)],
+        "headline": story.headline(),
+        "advice": story.advice and story.advice._asdict(),
+        "written": was and {"summary": f"{story.extent(was)}.", "match": story.match(was), "loads": story.loads(was)},
+        "changes": f"{tally(story, story.changes, 'task')}.",
+        "notLevelled": story.not_levelled(),
+        "unhonoured": [_note(note) for note in project.alterations],
+        "notes": [*map(_note, project.notices), *_holidays(story, timeline)],
     }
 
 
-def _holidays(words: Wording, timeline: Timeline) -> list[str]:
+def _note(note: str) -> tuple[str, Sequence[str]]:
+    """The sentence, and the cases that it applies to."""
+    return note, ()
+
+
+def _holidays(story: Story, timeline: Timeline) -> list[tuple[str, Sequence[str]]]:
     first, last, worked = timeline.days[0], timeline.days[-1], set(timeline.days)
     shown = [
         " to ".join(dict.fromkeys(map(when, (day.first, day.last)))) + (f" ({day.what})" if day.what else "")
-        for day in sorted(set(words.project.calendar.specials), key=lambda day: day.first)
-        if words.project.dated and not day.hours and day.last >= first and day.first <= last and day.first not in worked
+        for day in sorted(set(story.project.calendar.specials), key=lambda day: day.first)
+        if story.project.dated and not day.hours and day.last >= first and day.first <= last and day.first not in worked
     ]
-    return [f"Holidays, which the chart leaves out like weekends: {listed(dict.fromkeys(shown), 40)}."] if shown else []
+    return [("Holidays, which the chart leaves out like weekends", list(dict.fromkeys(shown)))] if shown else []
 
 
-def _person(words: Wording, timeline: Timeline, person: Resource) -> dict[str, object]:
-    steps = person.later_capacities
-    # A capacity of nil that ends again is among the absences.
-    reduced = [
-        [
-            timeline.day_number(step.since.date()),
-            timeline.day_number((following.since + timedelta(hours=12)).date()) if following else len(timeline.days),
-            compact(person.capacity - step.value),
-        ]
-        for step, following in zip_longest(steps, steps[1:])
-        if step.value < person.capacity and (step.value or not following)
-    ]
-    rate = words.price(person.rate * ratio(words.project.day, HOUR)) if person.rate else ""
-    return {"name": person.name, "capacity": compact(person.capacity), "rate": rate, "reduced": reduced}
-
-
-def _point(words: Wording, timetable: Timetable) -> dict[str, object]:
-    extra = timetable.cost - words.plan.planned.cost
+def _point(story: Story, timetable: Timetable) -> dict[str, object]:
+    extra = timetable.cost - story.plan.planned.cost
     return {
-        "finish": when(words.end_of(timetable)),
-        "length": words.length(timetable.working_days),
-        "late": story.is_late(words, timetable),
-        "cost": {"value": float(timetable.cost), "text": words.price(timetable.cost)},
-        "extra": "" if timetable is words.plan.planned else "+" * (extra >= 0) + words.price(extra),
+        "finish": when(story.end_of(timetable)),
+        "length": story.length(timetable.working_days),
+        "late": story.is_late(timetable),
+        "cost": {"value": float(timetable.cost), "text": story.price(timetable.cost)},
+        "extra": "" if timetable is story.plan.planned else "+" * (extra >= 0) + story.price(extra),
     }
 
 
-def _chart(words: Wording, timeline: Timeline, schedules: Schedules, timetable: Timetable) -> dict[str, object]:
-    chain = words.plan.chain if timetable is words.plan.planned else ()
-    return {
-        **schedules.of(timetable),
-        "at": timeline.time(timetable.finish),
-        "until": timeline.time(timeline.end_of(timetable)),
-        "chain": [schedules.row_number[task] for task, _ in chain],
-        "queued": [schedules.row_number[task] for task, reason in chain if reason.task and reason.person],
-    }
-
-
-def _totals(words: Wording, timetable: Timetable) -> dict[str, object]:
+def _totals(story: Story, timetable: Timetable) -> dict[str, object]:
     own = shares(timetable)
     parts = {
         "Work": sum((share.cost for share in own.values()), Fraction()),
@@ -152,11 +141,37 @@ def _totals(words: Wording, timetable: Timetable) -> dict[str, object]:
         "Overhead": timetable.overhead,
     }
     return {
-        "figures": list(figures(words, timetable, sum((share.days for share in own.values()), Fraction()))),
-        "alternatives": story.alternatives(words, timetable),
-        "costs": [[name, float(amount), words.price(amount)] for name, amount in parts.items() if amount],
+        "figures": list(_figures(story, timetable, sum((share.days for share in own.values()), Fraction()))),
+        "alternatives": story.alternatives(timetable),
+        "costs": [[name, float(amount), story.price(amount)] for name, amount in parts.items() if amount],
         "shares": [
-            [tasks, compact(days), words.price(cost + timetable.hire_costs.get(person, 0))]
+            [tasks, number(days), story.price(cost + timetable.hire_costs.get(person, 0))]
             for person, (tasks, days, cost) in own.items()
         ],
     }
+
+
+def _figures(story: Story, shown: Timetable, days_of_work: Fraction) -> Iterator[Figure]:
+    plan, project, was = story.plan, story.project, story.plan.as_written
+    is_chosen = shown is plan.planned
+    notes = [story.against_written(shown) or story.length(shown.working_days)]
+    if is_chosen and plan.searched and story.is_fastest():
+        notes.append("no plan can finish sooner")
+    yield Figure("Finish", when(story.end_of(shown)), "; ".join(notes))
+    if story.has_costs:
+        extra = f"{story.difference(shown.cost - plan.planned.cost)} than the recommended plan"
+        yield Figure("Cost", story.price(shown.cost), story.cost_note() if is_chosen else extra)
+    if story.deadline:
+        tone = "is-late" if story.is_late(shown) else "is-met"
+        yield Figure("Deadline", when(story.finish(story.deadline)), story.against_deadline(shown), tone)
+    if was and was.overloads:
+        name, left = f"{story.noun(was.overloaded).capitalize()} overloaded", len(shown.overloaded)
+        yield Figure(name, f"{len(was.overloaded):,} → {left:,}", "as written → as planned", "is-late" * bool(left))
+    elif project.people:
+        work = counted(rounded(days_of_work), "day" if project.dated else "time unit")
+        working = f"{len(shown.hire_costs):,} of {len(project.people):,}"
+        yield Figure(story.noun(story.everyone).capitalize(), working, f"{work} of work")
+    if was and is_chosen:
+        counts = {"moved": sum(c.moved for c in plan.changes), "reassigned": sum(c.reassigned for c in plan.changes)}
+        note = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count) or "all keep their dates"
+        yield Figure("Tasks changed", f"{len(plan.changes):,} of {len(project.tasks):,}", note)

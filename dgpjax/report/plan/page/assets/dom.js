@@ -2,7 +2,7 @@
 
 // Building blocks. The planner's text enters the page only as text nodes and attribute values.
 
-const data = JSON.parse(document.getElementById("data").textContent);
+let data; // the report that is shown, as `page_data` makes it
 const byId = (id) => document.getElementById(id);
 const COLOURS = ["#2f66d0", "#0f8077", "#7a4fc4", "#b8590f", "#1d7ba3", "#b23f7c", "#527d1e", "#8a6a12"];
 const colourOf = (person) => COLOURS[person % COLOURS.length];
@@ -10,7 +10,7 @@ const colourOf = (person) => COLOURS[person % COLOURS.length];
 function filled(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === "function") node.addEventListener(name, value);
-    else node.setAttribute(name, value);
+    else if (value !== undefined) node.setAttribute(name, value);
   }
   for (const child of children.flat(Infinity)) if (child || child === 0) node.append(child);
   return node;
@@ -23,8 +23,13 @@ const fill = (id, ...children) => {
   byId(id).replaceChildren();
   return filled(byId(id), {}, children);
 };
+const on = (id, event, listener) => byId(id).addEventListener(event, listener);
+const linkButton = (text, click) => html("button", { type: "button", class: "link", click }, text);
 const bullets = (lines) => html("ul", {}, lines.map((line) => html("li", {}, line)));
-const counted = (count, noun) => `${count.toLocaleString("en-US", { maximumFractionDigits: 2 })} ${noun}${count === 1 ? "" : "s"}`;
+const numberText = (number, decimals = 2) => number.toLocaleString("en-US", { maximumFractionDigits: decimals });
+const rounded = (amount) => +amount.toFixed(Math.abs(amount) >= 10 ? 0 : 1) || +amount.toFixed(2);
+const counted = (count, noun) => `${numberText(count)} ${noun}${count === 1 ? "" : "s"}`;
+const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 const percent = (part, whole = 1) => `${(whole ? Math.round((100 * part) / whole) : 0).toLocaleString("en-US")}%`;
 const shortList = (names, most) => names.slice(0, most).join(", ") + (names.length > most ? ` and ${names.length - most} more` : "");
 
@@ -36,12 +41,30 @@ function table(columns, rows) {
   return html("table", {}, head, html("tbody", {}, body));
 }
 
-// A table of the first `most` items, with a button for the rest: thousands of rows take long to lay out.
-function longTable(columns, items, rowOf, most) {
-  const box = html("div", {}, table(columns, items.slice(0, most).map(rowOf)));
-  const click = () => box.replaceChildren(table(columns, items.map(rowOf)));
-  if (items.length > most) box.append(html("button", { type: "button", class: "more link", click }, `Show all ${items.length.toLocaleString("en-US")}`));
-  return box;
+// The first `most` items as `draw` shows them, with a button that folds the rest in and out.
+function folding(items, most, draw) {
+  if (items.length <= most + 2) return draw(items);
+  let isOpen = false;
+  const box = html("div", {}, draw(items.slice(0, most)));
+  const label = () => (isOpen ? `Show the first ${most}` : `Show all ${numberText(items.length)}`);
+  const click = () => {
+    isOpen = !isOpen;
+    box.replaceChildren(draw(isOpen ? items : items.slice(0, most)));
+    filled(button, { "aria-expanded": isOpen }, []).textContent = label();
+  };
+  const button = html("button", { type: "button", class: "more link", "aria-expanded": false, click }, label());
+  return [box, button];
+}
+
+const longTable = (columns, items, rowOf, most) => folding(items, most, (shown) => table(columns, shown.map(rowOf)));
+
+// Each entry has its class, its text, and whether it is needed.
+const legend = (entries) =>
+  html("ul", { class: "legend" }, entries.filter(([, , isUsed]) => isUsed).map(([kind, text]) => html("li", {}, html("i", { class: kind }), text)));
+
+// Fills a card and shows it. A card whose `content` is false is hidden.
+function card(id, heading, content) {
+  fill(id, content && [html("h2", {}, heading), content]).hidden = !content;
 }
 
 // Listeners that show `lines()` beside an element that is pointed at or has the focus.
@@ -62,12 +85,4 @@ function tooltip(lines, onToggle = () => {}) {
     onToggle(false);
   };
   return { pointerenter: show, pointerleave: hide, focus: show, blur: hide };
-}
-
-// Multiples of 1, 2 or 5 times a power of ten from `low` to `high`, at least `gap` apart.
-function roundTicks(low, high, gap) {
-  const power = 10 ** Math.floor(Math.log10(gap));
-  const step = [1, 2, 5, 10].find((factor) => factor * power >= gap) * power;
-  const first = Math.ceil(low / step);
-  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, index) => (first + index) * step);
 }

@@ -22,7 +22,7 @@ function axisRow(view, plan, [upper, lower], lines) {
 
 function layOutGantt(plan, choices, toggle) {
   const box = byId("gantt");
-  const view = { ...choices, hasDates: choices.by === "task" && Boolean(axis) && box.clientWidth >= 860 };
+  const view = { ...choices, hasDates: choices.by === "task" && Boolean(axis) && box.clientWidth >= 860, hasOutline: rows.some((row) => row.isSummary) };
   const label = labelWidth(view, box.clientWidth);
   const scale = (view.scale = (Math.max(100, box.clientWidth - label) * view.zoom) / plan.end);
   const shown = view.by === "task" ? rowsByTask(plan, view, toggle) : rowsByPerson(plan, view);
@@ -32,7 +32,7 @@ function layOutGantt(plan, choices, toggle) {
     .filter(([, , moment]) => moment !== null && moment >= 0 && moment <= plan.until)
     .map(([kind, text, moment]) => [kind, text, placeOf(moment)]);
 
-  const [head, rules, arrows] = [html("div", { class: "head" }), html("div", { class: "rules" }), svg("svg", { class: "links" })];
+  const [head, rules, arrows] = [html("div", { class: "head" }), html("div", { class: "rules" }), svg("svg", { class: `links ${view.links}` })];
   const body = html("div", { class: "body", style: `height:${height}px` }, arrows);
   const style = `--label:${label}px;--track:${Math.floor(plan.end * scale)}px`;
   const nothing = !shown.length && html("p", { class: "nothing" }, "No task matches.");
@@ -74,10 +74,12 @@ function drawGantt(plan, choices, toggle) {
   const box = byId("gantt");
   const [width, top, half] = [box.clientWidth, box.scrollTop, (box.clientWidth - chart.label) / 2];
   const middle = box.scrollLeft && (box.scrollLeft + half) / chart.scale;
+  const focused = box.contains(document.activeElement) && document.activeElement.dataset.task;
   layOutGantt(plan, choices, toggle);
   if (box.clientWidth !== width) layOutGantt(plan, choices, toggle); // a scroll bar came or went
   box.scrollTo(middle * chart.scale - half, top);
   chart.paint();
+  if (focused) box.querySelector(`[data-task="${focused}"][tabindex="0"]`)?.focus({ preventScroll: true });
 }
 
 function scrollToTask(number) {
@@ -96,7 +98,7 @@ function drawLegend(plan, by) {
   const entries = [
     ["work", "Task", tasks.some((task) => task.worked)],
     ["chain", "Chain that sets the finish", !byPerson && plan.chain.length],
-    ["queue", "Waits for the same person", !byPerson && plan.queued.length],
+    ["queue", `Waits for the same ${data.noun}`, !byPerson && plan.queued.length],
     ["progress", "Done", tasks.some((task) => task.worked && task.done)],
     ["was", "Dates as written", !byPerson && tasks.some(formerOf)],
     ["booked", "Already booked", byPerson && data.people.some((person) => person.reduced.length || person.away.some(([, , what]) => what))],
@@ -106,5 +108,5 @@ function drawLegend(plan, by) {
     ["mark", "Due", !byPerson && tasks.some((task) => isDueWithin(task, plan))],
     ["line", "Deadline", data.deadline !== null && data.deadline <= plan.until],
   ];
-  fill("legend", entries.filter(([, , isUsed]) => isUsed).map(([kind, text]) => html("li", {}, html("i", { class: kind }), text)));
+  fill("legend", legend(entries));
 }

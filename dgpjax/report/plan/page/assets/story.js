@@ -1,9 +1,18 @@
 // The top of the page: the plan as written, what changed and why, and what could not be honoured.
 
 const MOST_CHANGES_AT_FIRST = 100;
+const MOST_CASES_IN_A_SENTENCE = 4;
 
-function reveal(id, heading, ...content) {
-  fill(id, html("h2", {}, heading), content).hidden = false;
+// A note with many cases folds into a table of them.
+function noteList(notes) {
+  const item = ([message, cases]) => {
+    if (!cases.length) return message;
+    if (cases.length <= MOST_CASES_IN_A_SENTENCE) return `${message}: ${cases.join("; ")}.`;
+    const rowsOf = () => html("div", { class: "scroll short" }, longTable([["", "number index"], [""]], cases, (text, index) => [{}, index + 1, text], 200));
+    const toggle = ({ target }) => target.children.length === 1 && target.append(rowsOf());
+    return html("details", { class: "cases", toggle }, html("summary", {}, `${message} `, html("span", { class: "count" }, numberText(cases.length))));
+  };
+  return folding(notes, 8, (shown) => bullets(shown.map(item)));
 }
 
 function drawFigures(plan) {
@@ -13,8 +22,8 @@ function drawFigures(plan) {
 }
 
 function drawAdvice({ headline, summary, causes, remedies }) {
-  const part = (heading, lines) => lines.length > 0 && [html("h3", {}, heading), bullets(lines)];
-  reveal("advice", headline, html("p", {}, summary), part("What holds it up", causes), part("What would help", remedies));
+  const part = (heading, lines) => lines.length > 0 && [html("h3", {}, heading), folding(lines, 5, bullets)];
+  card("advice", headline, [html("p", {}, summary), part("What holds it up", causes), part("What would help", remedies)]);
 }
 
 function overloadTable({ overloads }, showWritten) {
@@ -28,10 +37,10 @@ function overloadTable({ overloads }, showWritten) {
     const when = spans.slice(0, 3).map(([, start, end], index) => html("div", {}, briefSpan([start, end]), more(index)));
     return [
       {},
-      html("button", { type: "button", class: "link", click: () => showWritten(person) }, person.name),
+      linkButton(person.name, () => showWritten(person)),
       [when, html("small", { class: "line" }, `${spans.length > 1 ? "At the peak: " : ""}${shortList(tasks.map((number) => distinctName(rows[number])), 3)}`)],
       lengthText(length(own)),
-      [percent(peak), capacity !== 1 && html("small", { class: "line" }, capacity ? `of ${percent(capacity)}` : "while away")],
+      [unitsText(person, peak), (capacity !== 1 || person.kind !== "person") && html("small", { class: "line" }, capacity ? `of ${unitsText(person, capacity)}` : "while away")],
     ];
   };
   const overloaded = byPerson.filter(({ spans }) => spans.length).sort((a, b) => length(b) - length(a));
@@ -39,14 +48,13 @@ function overloadTable({ overloads }, showWritten) {
 }
 
 function drawWritten({ summary, match: [isMatched, match], loads }, showWritten) {
-  reveal(
-    "written",
-    "The plan as written",
+  card("written", "The plan as written", [
     html("p", { class: "lead" }, summary),
     html("p", { class: isMatched ? "verdict is-met" : "verdict is-warned" }, match),
     loads && html("p", { class: data.written.overloads.length ? "verdict is-late" : "verdict is-met" }, loads),
+    data.story.notLevelled && html("p", { class: "verdict is-warned" }, data.story.notLevelled, " ", linkButton("See the peaks", () => byId("use").scrollIntoView())),
     data.written.overloads.length > 0 && html("div", { class: "scroll short" }, overloadTable(data.written, showWritten)),
-  );
+  ]);
 }
 
 function drawChanges(summary, showTask) {
@@ -55,13 +63,14 @@ function drawChanges(summary, showTask) {
     const [task, former] = [now[number], was[number]];
     return [
       {},
-      [html("button", { type: "button", class: "link", click: () => showTask(number) }, distinctName(task)), html("small", { class: "line" }, reason)],
+      [linkButton(distinctName(task), () => showTask(number)), html("small", { class: "line" }, reason)],
       [briefSpan(task.span), hasMoved(task, former) && html("small", { class: "line" }, `was ${briefSpan(former.span)}`)],
       shift !== 0 && signedLength(shift),
     ];
   };
   const changes = longTable([["Task, and why"], ["Dates", "dates"], ["Moved", "number"]], data.changes, rowOf, MOST_CHANGES_AT_FIRST);
-  reveal("changes", data.plans.length > 1 ? "What the recommended plan changes, and why" : "What changed, and why", html("p", { class: "lead" }, summary), html("div", { class: "scroll short" }, changes));
+  const heading = data.plans.length > 1 ? "What the recommended plan changes, and why" : "What changed, and why";
+  card("changes", heading, [html("p", { class: "lead" }, summary), html("div", { class: "scroll short" }, changes)]);
 }
 
 function drawStory(showTask, showWritten) {
@@ -69,10 +78,11 @@ function drawStory(showTask, showWritten) {
   byId("subtitle").textContent = data.subtitle;
   const caveat = unhonoured.length > 0 && html("a", { href: "#unhonoured", class: "is-warned" }, "Not all of the file could be honoured.");
   fill("headline", headline, " ", caveat).hidden = !headline && !caveat;
+  for (const id of ["advice", "written", "changes"]) card(id);
   if (advice) drawAdvice(advice);
   if (written) drawWritten(written, showWritten);
   if (data.changes.length) drawChanges(changes, showTask);
   byId("comparison").hidden = !written;
-  if (unhonoured.length) reveal("unhonoured", "What we could not honour", bullets(unhonoured));
-  if (notes.length) reveal("notes", "Notes", bullets(notes));
+  card("unhonoured", "What we could not honour", unhonoured.length > 0 && noteList(unhonoured));
+  card("notes", "Notes", notes.length > 0 && noteList(notes));
 }

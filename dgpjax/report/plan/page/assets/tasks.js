@@ -1,16 +1,23 @@
 // The rows of the outline, each with its place in a plan.
 
-const rows = data.rows.map(([id, name, depth, more], number) => ({ id, name: name || `Task ${id}`, depth, number, links: [], done: 0, ...more }));
-for (const row of rows) {
-  row.parent = rows[row.number - 1];
-  while (row.parent && row.parent.depth >= row.depth) row.parent = row.parent.parent;
+let rows, usesOfName, reasons;
+
+function loadTasks() {
+  rows = data.rows.map(([id, name, depth, more], number) => ({ id, name: name || `Task ${id}`, depth, number, links: [], done: 0, ...more }));
+  usesOfName = new Map();
+  for (const row of rows) {
+    usesOfName.set(row.name, (usesOfName.get(row.name) ?? 0) + 1);
+    row.parent = rows[row.number - 1];
+    while (row.parent && row.parent.depth >= row.depth) row.parent = row.parent.parent;
+  }
+  reasons = new Map(data.changes);
+  for (const plan of [data.written, ...data.plans]) if (plan) plan.end = placeOf(plan.until);
 }
 
-const usesOfName = new Map();
-for (const { name } of rows) usesOfName.set(name, (usesOfName.get(name) ?? 0) + 1);
 const distinctName = ({ name, id }) => (usesOfName.get(name) > 1 ? `${name} (${id})` : name);
 
-const shareText = (share) => (share === 1 ? "" : share > 1 && Number.isInteger(share) ? ` × ${share}` : ` ${+(100 * share).toFixed(share < 0.1 ? 1 : 0)}%`);
+const shareText = (share) => (share === 1 ? "" : share > 1 ? ` × ${numberText(rounded(share))}` : ` ${+(100 * share).toFixed(share < 0.1 ? 1 : 0)}%`);
+const unitsText = (person, units) => (person.kind === "person" ? percent(units) : numberText(rounded(units)));
 const teamNames = (team) => team.map(([person, share]) => data.people[person].name + shareText(share));
 const teamText = (team, most = 6) => shortList(teamNames(team), most);
 const ancestorsOf = (row) => (row.parent ? [...ancestorsOf(row.parent), row.parent] : []);
@@ -39,8 +46,6 @@ function placedRows(plan) {
   return plan.placed;
 }
 
-for (const plan of [data.written, ...data.plans]) if (plan) plan.end = placeOf(plan.until);
-const reasons = new Map(data.changes);
 const hasMoved = (task, former) => former.start !== task.start || former.end !== task.end;
 
 // The task as written, if it differs from this one.
@@ -48,6 +53,10 @@ function formerOf(task) {
   const former = data.written && placedRows(data.written)[task.number];
   return former && (hasMoved(task, former) || former.team !== task.team) && former;
 }
+
+// The app sets `editTask`, which then gets a task that is clicked in the chart.
+const hooks = { editTask: null, howToSetALimit: "To level one, give its name and max_units in a --people sheet." };
+const canEdit = (task) => hooks.editTask && !task.isSummary;
 
 const linkText = ([number, ...kind]) => distinctName(rows[number]) + (kind.length ? ` (${kind.join(" ")})` : "");
 
@@ -67,5 +76,6 @@ function taskLines(task, plan) {
     former && `As written: ${spanText(former.span)}${former.team === task.team || !former.team.length ? "" : `, ${teamText(former.team)}`}`,
     plan === data.plans[data.chosen] && reasons.get(task.number),
     task.isOnChain && "On the chain that sets the finish",
+    canEdit(task) && "Click, or press Enter, to change it",
   ];
 }

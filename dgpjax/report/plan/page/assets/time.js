@@ -4,11 +4,14 @@
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 const WEEKDAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
 const MINUTES_A_DAY = 1440;
-const axis = data.axis;
+let axis; // null for a project without dates
+let days; // those that the chart shows, counted from the origin
 
-// Days are counted from the origin.
-const days = [];
-for (const gap of axis?.gaps ?? []) days.push((days.at(-1) ?? 0) + gap);
+function loadTime() {
+  [axis, days] = [data.axis, []];
+  for (const gap of axis?.gaps ?? []) days.push((days.at(-1) ?? 0) + gap);
+}
+
 const dateOf = (day) => new Date(Date.parse(axis.origin) + day * MINUTES_A_DAY * 60000);
 const shownMinutes = (until) => axis.hours.reduce((sum, [start, end]) => sum + Math.max(0, Math.min(end, until) - start), 0);
 
@@ -61,7 +64,7 @@ function briefSpan(span) {
 
 function lengthText(length) {
   if (!axis) return counted(length, "time unit");
-  return length && length < 1 ? counted(+(length * axis.hoursADay).toFixed(2), "hour") : counted(length, "day");
+  return length && length < 1 ? counted(rounded(length * axis.hoursADay), "hour") : counted(rounded(length), "day");
 }
 
 const signedLength = (length) => (length < 0 ? "−" : "+") + lengthText(Math.abs(length));

@@ -1,16 +1,16 @@
-// What the controls do.
+// Showing a report, and what its controls do.
 
 const WIDEST_CHART = 200000;
-const isPhone = innerWidth < 700;
-const state = { plan: data.chosen, isWritten: false, by: data.view, zoom: isPhone && data.view === "person" ? 4 : 1, filter: "all", query: "", folded: new Set() };
-const hasCurve = data.hasCosts && data.curve.length > 1;
+const MOST_ROWS_WITH_ALL_LINKS = 150;
+const state = {};
+const hasCurve = () => data.hasCosts && data.curve.length > 1;
 const shownPlan = () => (state.isWritten ? data.written : data.plans[state.plan]);
 const priced = (plan) => plan.finish + (data.hasCosts ? `, for ${plan.cost.text}` : "");
 
 function drawShowing(plan) {
-  const back = html("button", { type: "button", class: "link", click: () => choose(data.chosen) }, "Back to the recommended plan");
+  const back = linkButton("Back to the recommended plan", () => choose(data.chosen));
   if (state.isWritten) fill("showing", `The plan as written finishes ${axis ? "on" : "at"} ${priced(plan)}.`);
-  else if (state.plan === data.chosen) fill("showing", `The ${hasCurve ? "recommended " : ""}plan finishes ${axis ? "on" : "at"} ${priced(plan)}.`);
+  else if (state.plan === data.chosen) fill("showing", `The ${hasCurve() ? "recommended " : ""}plan finishes ${axis ? "on" : "at"} ${priced(plan)}.`);
   else fill("showing", `An alternative: ${priced(plan)}. To get its schedule files, plan again with that deadline. `, back);
 }
 
@@ -27,6 +27,8 @@ function show(changes) {
   for (const button of byId("views").children) button.setAttribute("aria-pressed", button.dataset.by === state.by);
   for (const button of byId("versions").children) button.setAttribute("aria-pressed", (button.dataset.version === "written") === state.isWritten);
   byId("filter").value = state.filter;
+  byId("link-choice").value = state.links;
+  byId("link-choice").hidden = state.by !== "task" || rows.length < 30;
   drawShowing(plan);
   drawLegend(plan, state.by);
   drawGantt(plan, state, toggleFold);
@@ -37,10 +39,11 @@ function show(changes) {
 function choose(number) {
   const plan = data.plans[number];
   drawFigures(plan);
+  drawUse(plan);
   drawLoad(plan);
   drawList(plan);
   if (data.hasCosts) drawCosts(plan);
-  if (hasCurve) {
+  if (hasCurve()) {
     fill("alternatives", plan.alternatives.join(" "));
     drawOptions(number, choose);
     drawCurve(number, choose);
@@ -65,14 +68,52 @@ function showWritten(person) {
 }
 
 function redraw() {
-  if (hasCurve) drawCurve(state.plan, choose);
+  if (!data || !byId("report").clientWidth) return;
+  if (hasCurve()) drawCurve(state.plan, choose);
   show({});
 }
 
-const on = (id, event, listener) => byId(id).addEventListener(event, listener);
+function resetView() {
+  const zoom = innerWidth < 700 && data.view === "person" ? 4 : 1;
+  const links = rows.length > MOST_ROWS_WITH_ALL_LINKS ? "few" : "all";
+  Object.assign(state, { by: data.view, zoom, links, filter: "all", query: "", folded: new Set() });
+  byId("search").value = "";
+  byId("gantt").scrollTo(0, 0);
+}
+
+// Written dates that lie long before the plan would squeeze it into a corner.
+function zoomToTheWork() {
+  const plan = shownPlan();
+  const firstWork = placedRows(plan).reduce((first, task) => Math.min(first, task.start), Infinity);
+  if (!data.written || firstWork <= plan.end / 2) return;
+  show({ zoom: 2 ** Math.floor(Math.log2(plan.end / (plan.end - firstWork))) });
+  byId("gantt").scrollLeft = byId("gantt").scrollWidth;
+}
+
+// `keepsView` is for another plan of the same tasks: the chart then stays as the reader has set it.
+function showReport(report, keepsView = false) {
+  data = report;
+  loadTime();
+  loadTasks();
+  if (!keepsView) resetView();
+  if (!(state.filter in taskFilters())) state.filter = "all";
+  fill("filter", Object.entries(taskFilters()).map(([value, [text]]) => html("option", { value }, text)));
+  fill("by-resource", `By ${data.noun}`);
+  byId("tradeoff").hidden = !hasCurve();
+  byId("cost-card").hidden = !data.plans.some((plan) => plan.costs.some(([name]) => name !== "Work"));
+  byId("load-card").hidden = byId("views").hidden = !data.people.length;
+  byId("totals").hidden = !data.hasCosts && !data.people.length;
+  byId("versions").hidden = !data.changes.length;
+  byId("search").hidden = rows.length < 10 && !data.written?.overloads.length;
+  drawStory(showTask, showWritten);
+  choose(data.chosen);
+  if (!keepsView) zoomToTheWork();
+}
+
 on("views", "click", ({ target }) => target.dataset.by && show({ by: target.dataset.by }));
 on("versions", "click", ({ target }) => target.dataset.version && show({ isWritten: target.dataset.version === "written", filter: "all" }));
 on("filter", "change", ({ target }) => show({ filter: target.value, isWritten: state.isWritten && target.value !== "changed" }));
+on("link-choice", "change", ({ target }) => show({ links: target.value }));
 on("search", "input", ({ target }) => show({ query: target.value.trim().toLowerCase() }));
 on("zoom-in", "click", () => show({ zoom: state.zoom * 2 }));
 on("zoom-out", "click", () => show({ zoom: state.zoom / 2 }));
@@ -83,20 +124,3 @@ matchMedia("print").addEventListener("change", ({ matches }) => {
   state.isPrinted = matches;
   redraw();
 });
-
-byId("tradeoff").hidden = !hasCurve;
-byId("cost-card").hidden = !data.plans.some((plan) => plan.costs.some(([name]) => name !== "Work"));
-byId("load-card").hidden = byId("views").hidden = !data.people.length;
-byId("totals").hidden = !data.hasCosts && !data.people.length;
-byId("versions").hidden = !data.changes.length;
-byId("search").hidden = rows.length < 10 && !data.written?.overloads.length;
-if (!data.changes.length) byId("filter").querySelector("[value=changed]").remove();
-drawStory(showTask, showWritten);
-choose(state.plan);
-
-// Written dates that lie long before the plan would squeeze it into a corner.
-const firstWork = placedRows(shownPlan()).reduce((first, task) => Math.min(first, task.start), Infinity);
-if (data.written && firstWork > shownPlan().end / 2) {
-  show({ zoom: 2 ** Math.floor(Math.log2(shownPlan().end / (shownPlan().end - firstWork))) });
-  byId("gantt").scrollLeft = byId("gantt").scrollWidth;
-}

@@ -1,0 +1,120 @@
+// The views below the chart: each resource's use over time, the costs, the loads and the list of tasks.
+
+const COST_NOTES = { Hiring: "Hiring is paid once for each one who is taken on.", Overhead: "Overhead is paid for as long as the project lasts." };
+const swatch = (colour) => html("i", { class: "swatch", style: `background:${colour}` });
+const meter = (whole, parts) =>
+  html("div", { class: "meter" }, parts.map(([part, colour]) => html("i", { style: `width:${(100 * part) / (whole || 1)}%;background:${colour}` })));
+
+// Use over time. Every resource has a strip on the same time axis, with its capacity as a line.
+
+const STRIP_HEIGHT = 56;
+const peakOf = (levels) => levels.reduce((peak, [, , units]) => Math.max(peak, units), 0);
+
+// The capacity as steps of [place, units].
+function capacitySteps(person, plan) {
+  if (person.capacity === null) return [];
+  const steps = [[0, person.capacity], ...person.laterCapacities.map(([since, units]) => [Math.max(0, placeOf(since)), units])];
+  return steps.filter(([place]) => place < plan.end);
+}
+
+function useStrip(person, number, plan) {
+  const [levels, capacity] = [plan.use[number], capacitySteps(person, plan)];
+  const former = data.changes.length ? data.written.use[number] : [];
+  const top = 1.08 * Math.max(peakOf(levels), peakOf(former), ...capacity.map(([, units]) => units));
+  const area = (spans) => spans.map(([start, end, units]) => `M${placeOf(start)},${top}v${-units}H${placeOf(end)}V${top}`).join("");
+  const line = capacity.map(([place, units], index) => (index ? `H${place}V${top - units}` : `M0,${top - units}`)).join("");
+  const frame = { class: "strip", viewBox: `0 0 ${plan.end} ${top}`, preserveAspectRatio: "none", height: STRIP_HEIGHT, role: "img" };
+  let pointed;
+  const { pointerenter, pointerleave } = tooltip(() => [person.name, ...(pointed ? [`${unitsText(person, pointed[2])} at work`, spanText(pointed.slice(0, 2))] : ["No work"])]);
+  const pointermove = (event) => {
+    const box = event.currentTarget.getBoundingClientRect();
+    const place = ((event.clientX - box.left) / box.width) * plan.end;
+    pointed = levels.find(([start, end]) => placeOf(start) <= place && place < placeOf(end));
+    pointerenter(event);
+  };
+  return svg(
+    "svg",
+    { ...frame, "aria-label": `Use of ${person.name} over time`, pointermove, pointerleave },
+    svg("path", { class: "as-written", d: area(former) }),
+    svg("path", { class: "as-planned", d: area(levels) }),
+    line && svg("path", { class: "capacity", d: `${line}H${plan.end}` }),
+  );
+}
+
+function useAxis(plan) {
+  const scale = (byId("use").clientWidth * (byId("use").clientWidth > 560 ? 0.74 : 0.9)) / plan.end;
+  const [upper, lower] = axisTicks(0, plan.end, scale);
+  const ticks = (upper.length ? upper : lower).filter(([start, end, , room]) => (Math.min(end, plan.end) - start) * scale >= room);
+  return html("div", { class: "strip-axis" }, ticks.map(([start, , text]) => html("span", { style: `left:${(100 * start) / plan.end}%` }, text)));
+}
+
+function drawUse(plan) {
+  const used = data.people.map((person, number) => ({ person, number, peak: peakOf(plan.use[number]) })).filter(({ peak }) => peak);
+  const overloaded = new Set(data.written?.overloads.map(([number]) => number));
+  const interest = ({ number, person }) => (overloaded.has(number) ? 2 : person.kind === "person" ? 0 : 1);
+  if (!used.some(interest)) return card("use");
+  used.sort((a, b) => interest(b) - interest(a) || plan.shares[b.number][1] - plan.shares[a.number][1]);
+  const rowOf = ({ person, number, peak }) => {
+    const limit = person.capacity === null ? "no limit set" : `limit ${unitsText(person, person.capacity)}`;
+    const label = html("div", {}, html("div", { class: "name", title: person.name }, person.name), html("small", {}, `peak ${unitsText(person, peak)} · ${limit}`));
+    return html("div", { class: "use-row" }, label, useStrip(person, number, plan));
+  };
+  const keys = [["planned", "As planned", true], ["written", "As written", data.changes.length], ["limit", "Limit", used.some(({ person }) => person.capacity !== null)]];
+  byId("use").hidden = false; // The axis needs the card's width.
+  card("use", "Use over time", [
+    html("p", { class: "lead" }, "The work that is still to do. ", data.story.notLevelled && [data.story.notLevelled, " ", hooks.howToSetALimit]),
+    html("div", { class: "use-row" }, html("div"), useAxis(plan)),
+    folding(used, 6, (shown) => html("div", {}, shown.map(rowOf))),
+    legend(keys),
+  ]);
+}
+
+function drawCosts(plan) {
+  const colours = ["#2458c5", "#d98a1f", "#8793a5", "#0f8077"];
+  const parts = plan.costs.map(([name, value, text], index) => [{}, [swatch(colours[index]), name], text, percent(value, plan.cost.value)]);
+  fill(
+    "costs",
+    meter(plan.cost.value, plan.costs.map(([, value], index) => [Math.max(0, value), colours[index]])),
+    table([["Part"], ["Cost", "number"], ["Share", "number"]], [...parts, [{ class: "total" }, "Total", plan.cost.text, ""]]),
+    html("p", { class: "lead" }, html("small", {}, plan.costs.map(([name]) => COST_NOTES[name] ?? "").join(" "))),
+  );
+}
+
+function drawLoad(plan) {
+  const rowOf = (person) => {
+    const number = data.people.indexOf(person);
+    const [tasks, work, cost] = plan.shares[number];
+    const finish = placeOf(plan.at);
+    const absences = [...person.away.map(([start, end]) => [start, end, person.capacity]), ...person.reduced];
+    const away = absences.reduce((sum, [start, end, share]) => sum + share * Math.max(0, Math.min(end, finish) - start), 0);
+    const whole = finish * (person.capacity || 1);
+    const bar = meter(whole, [[work, colourOf(number)], [away, "var(--booked)"]]);
+    const name = [person.name, person.capacity !== 1 && html("small", {}, person.capacity === null ? " no limit" : shareText(person.capacity))];
+    const load = person.capacity === null ? ["", ""] : [bar, percent(work, whole - away)];
+    return [{}, name, ...load, tasks, numberText(rounded(work)), ...(data.hasCosts ? [person.rate, cost] : [])];
+  };
+  const columns = [
+    [capitalised(data.noun)], ["Work and bookings", "wide optional"], ["Of free time", "number"], ["Tasks", "number optional"], [axis ? "Days" : "Time", "number"],
+    ...(data.hasCosts ? [[axis ? "Day rate" : "Rate", "number optional"], ["Cost", "number"]] : []),
+  ];
+  const workOf = (person) => plan.shares[data.people.indexOf(person)][1];
+  const people = data.people.length > 14 ? [...data.people].sort((a, b) => workOf(b) - workOf(a)) : data.people;
+  fill("load-title", `Load per ${data.noun}`);
+  fill("load", longTable(columns, people, rowOf, 12));
+}
+
+function drawList(plan) {
+  const rowOf = (task) => [
+    { class: task.isSummary ? "total" : "" },
+    task.id,
+    html("div", { style: `padding-left:${Math.min(task.depth, 6) * 12}px` }, task.name),
+    task.worked || task.isSummary ? teamText(task.team) : html("small", {}, "milestone"),
+    startText(task.span),
+    finishText(task.span),
+    !task.isSummary && [lengthText(task.worked), task.stretches.length > 1 && html("small", {}, ` in ${task.stretches.length} stretches`)],
+    task.done > 0 && percent(task.done),
+  ];
+  const hasProgress = rows.some((row) => row.done);
+  const columns = [["Id"], ["Task", "roomy"], [data.noun === "person" ? "People" : "Resources"], ["Start", "fixed"], ["Finish", "fixed"], ["Length", "fixed"], [hasProgress && "Done", "number"]];
+  fill("list", byId("all-tasks").open && longTable(columns, placedRows(plan), rowOf, 500));
+}
