@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 
+from dgpjax.planning.findings import Note, listed
 from dgpjax.planning.outcome.timetable import Overload, Timetable
+from dgpjax.planning.project.project import Project
 from dgpjax.planning.wording import counted, when
 from dgpjax.report.plan import changes
 from dgpjax.report.plan.story import HOW_TO_SET_A_LIMIT, Story
 
 _MOST_LISTED = 3
+_MOST_CASES = 5
 _LABEL_WIDTH = 10
 Line = tuple[str, str]
 """A label, which is empty where the line goes on from the one before, and the text."""
@@ -24,6 +27,16 @@ def story_lines(story: Story) -> list[str]:
     ]
     lines = [line for paragraph in paragraphs if paragraph for line in ("", *paragraph)]
     return [_escaped(line) for line in lines[1:]]
+
+
+def note_lines(project: Project) -> Iterator[str]:
+    """What reading the project found, which the command prints before the search."""
+    for label, notes in (("Warning", project.alterations), ("Note", project.notices)):
+        for note in notes:
+            text = note
+            if isinstance(note, Note) and len(note.cases) > _MOST_CASES:
+                text = f"{note.message}: {listed(note.cases, _MOST_CASES - 1)}."
+            yield f"{label}: {''.join(letter if letter.isprintable() else ' ' for letter in text)}"
 
 
 def _escaped(line: str) -> str:

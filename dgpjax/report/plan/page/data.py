@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from dgpjax.planning.findings import Note
 from dgpjax.planning.outcome.timetable import Timetable
 from dgpjax.planning.project.work_time import morning
 from dgpjax.planning.wording import counted, rounded, when
@@ -108,7 +109,7 @@ def _sentences(story: Story, timeline: Timeline) -> dict[str, object]:
 
 def _note(note: str) -> tuple[str, Sequence[str]]:
     """The sentence, and the cases that it applies to."""
-    return note, ()
+    return (note.message, note.cases) if isinstance(note, Note) and note.cases else (note, ())
 
 
 def _holidays(story: Story, timeline: Timeline) -> list[tuple[str, Sequence[str]]]:
