@@ -12,7 +12,8 @@ from dgpjax.model.settings import from_keywords
 from dgpjax.planning.budget import Budget, Watch
 from dgpjax.planning.options import Options
 from dgpjax.planning.pipeline import Request
-from dgpjax.report.plan.planned import Planned, prepare_folder
+from dgpjax.report.plan.folder import prepare_folder
+from dgpjax.report.plan.planned import Planned
 
 
 def plan(

@@ -8,9 +8,14 @@ from dgpjax.model.execution import DEVICES
 from dgpjax.model.settings import from_keywords
 from dgpjax.planning.budget import DEFAULT_SECONDS, Budget, Watch
 from dgpjax.planning.files.sheets.cells.dates import DATE_ORDERS
+from dgpjax.planning.findings import listed
 from dgpjax.planning.options import Options
 from dgpjax.planning.pipeline import Request
-from dgpjax.report.plan.planned import Planned, prepare_folder
+from dgpjax.report.plan.console import note_lines
+from dgpjax.report.plan.folder import prepare_folder
+from dgpjax.report.plan.planned import Planned
+
+_PAGE = "report.html"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -84,13 +89,13 @@ def run(args: argparse.Namespace) -> int:
     options = from_keywords(Options, vars(args))
     request = Request(args.project, options, from_keywords(Budget, vars(args)))
     prepare_folder(args.out, request.inputs, request.project.name)
-    for label, notes in (("Warning", request.project.alterations), ("Note", request.project.notices)):
-        for note in notes:
-            print(f"{label}: {''.join(c if c.isprintable() else ' ' for c in note)}", file=sys.stderr)
+    for line in note_lines(request.project):
+        print(line, file=sys.stderr)
     planned = Planned(request.plan(Watch(bar=True)), request.inputs)
-    page, *others, last = planned.write(args.out)
     print(planned)
-    print(f"\nOpen {args.out / page}. Beside it are {', '.join(others)} and {last}.")
-    if not request.project.dated and "plan.xml" in others:
+    names = planned.write(args.out)
+    others = listed((name for name in names if name != _PAGE), most=12)
+    print(f"\nOpen {args.out / _PAGE}. Beside it are {others}." if _PAGE in names else f"\n{args.out} has {others}.")
+    if not request.project.dated and "plan.xml" in names:
         print("plan.xml counts each time unit as a working day from today; --start sets another day.")
-    return 0 if planned.in_time else 3
+    return 3 if not planned.in_time else 1 if planned.unwritten else 0
