@@ -8,7 +8,7 @@ from pathlib import Path
 from dgpjax.formats.names import natural_key
 from dgpjax.model.errors import InputError
 
-SUFFIXES = (".sm", ".mm", ".rcp", ".def", ".json")
+SUFFIXES = (".sm", ".mm", ".rcp", ".def", ".fjs", ".json")
 AnyPath = str | os.PathLike
 
 
@@ -24,7 +24,7 @@ def problem_files(patterns: AnyPath | Iterable[AnyPath]) -> list[Path]:
             if folder not in real_folders:
                 real_folders[folder] = os.path.realpath(folder)
             real = os.path.realpath(file) if os.path.islink(file) else os.path.join(real_folders[folder], name)
-            files.setdefault(real, file)
+            files.setdefault(os.path.normcase(real), file)
     return list(files.values())
 
 

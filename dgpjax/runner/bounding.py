@@ -26,7 +26,7 @@ def strongest(bounds: Iterable[Bound]) -> Bound:
 
 
 def units_if_on_time(job: Job) -> int | None:
-    """The cost of the job's best schedule."""
+    """The cost of the job's best schedule in money units, or None if that schedule is late."""
     best, deadline = job.state.best, job.problem.deadline
     is_late = (deadline is not None and best.makespan[0] > deadline) or (
         best.shortfall is not None and best.shortfall[0]
@@ -64,7 +64,7 @@ class BackgroundBounds:
 
 
 def update(job: Job, spent_before: float, beside: BackgroundBounds | None = None) -> None:
-    """After a call. The first island works out the strong bound, within its own time, while the others search."""
+    """Renew the bound after a call. The first island works out the strong bound while the others search."""
     is_first = job.bound is None
     looks_again = job.budget.is_timed and not job.shape.plain and spent_before < _SECOND_LOOK <= job.spent
     if is_first:
@@ -87,7 +87,7 @@ def _cost_of(island: Job | None) -> int | None:
 
 
 def elect(job: Job) -> None:
-    """After its state has changed. With a leader, each of a GPU's many islands need not ask all the others."""
+    """Make the job its islands' leader if it is now the best, so that a GPU's many islands need not ask each other."""
     if job.islands and job.budget.is_timed and (own := _cost_of(job)) is not None:
         with _electing:
             if (least := _cost_of(job.islands[0].leader)) is None or own < least:

@@ -14,24 +14,31 @@ from dgpjax.bounds import Bound
 from dgpjax.model.fingerprint import content_digest
 from dgpjax.model.limits import MAX_GENERATIONS
 from dgpjax.model.problem import Problem
-from dgpjax.scheduler.arrays import ProblemArrays, Shape, greatest_shape, pack, shape_of
+from dgpjax.runner.execution.self_check import runnable_shape
+from dgpjax.scheduler.arrays import ProblemArrays, Shape, greatest_shape, pack
 from dgpjax.scheduler.plans import Plans
 
 State = TypeVar("State", bound=Any)
 Derived = TypeVar("Derived")
 Shaping = Callable[[Problem, bool], Shape]
-"""Of a problem, in the wide layout or not."""
+"""Gives a problem's shape for the wide layout or the narrow one."""
+Fields = dict[str, np.ndarray]
+"""A job's arrays as a checkpoint holds them. Those of its state are named by their path, such as `state.best.cost`."""
 
 
 class Instance:
     """A problem, and what is worked out from it once for all its jobs."""
 
-    def __init__(self, problem: Problem, wide: bool = False, shape: Shape | None = None) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, wide: bool = False, shaping: Shaping = runnable_shape) -> None:
+        self.problem, self._wide, self._shaping = problem, wide, shaping
         self.digest = content_digest(problem)
-        self.shape: Shape = shape or shape_of(problem, wide)
         self._derived: dict[tuple, Any] = {}
         self._locks: dict[tuple, threading.Lock] = {}
+
+    @cached_property
+    def shape(self) -> Shape:
+        """Choosing a placer may compile it, which a problem that needs no search should not wait for."""
+        return self._shaping(self.problem, self._wide)
 
     def derive(self, function: Callable[..., Derived], *arguments: Hashable) -> Derived:
         """`function(self, *arguments)`, which only the first worker to ask has to work out."""
@@ -54,9 +61,9 @@ def _packed(instance: Instance) -> ProblemArrays:
     return pack(instance.problem, instance.shape)
 
 
-def instances_of(problems: Sequence[Problem], wide: bool, shaping: Shaping = shape_of) -> list[Instance]:
+def instances_of(problems: Sequence[Problem], wide: bool, shaping: Shaping = runnable_shape) -> list[Instance]:
     """A wide call takes problems of one shape only, so those that differ just in their links are padded alike."""
-    instances = [Instance(problem, wide, shaping(problem, wide)) for problem in problems]
+    instances = [Instance(problem, wide, shaping) for problem in problems]
     alike: dict[Shape, list[Instance]] = {}
     for instance in instances if wide else ():
         alike.setdefault(replace(instance.shape, links=0, degree=0), []).append(instance)
@@ -71,9 +78,9 @@ class Tile(NamedTuple):
     """A job's size on the device."""
 
     lanes: int
-    """Of one run."""
+    """The schedules that one run works on side by side."""
     runs: int = 1
-    """The most in one job."""
+    """The most runs that share a job."""
     schedules: int | None = None
     """The most that a run makes in a generation, where that is not one a lane."""
     pools: bool = False
@@ -89,11 +96,11 @@ class Tile(NamedTuple):
 
 
 class Budget(NamedTuple):
-    """A job's share. Whichever runs out first ends it, but generation 0 is always made."""
+    """What a job may spend. Whichever runs out first ends it, but generation 0 is always made."""
 
     last_generation: int = MAX_GENERATIONS
     seconds: float = math.inf
-    """Of one worker, compilation aside."""
+    """These are one worker's seconds, and compiling does not count."""
     schedules: float = math.inf
 
     @property
@@ -102,6 +109,8 @@ class Budget(NamedTuple):
 
 
 class Polished(NamedTuple):
+    """What a polisher made of a run."""
+
     rows: np.ndarray
     """The schedule: (task, mode or -1, start, finish), a row a stretch."""
     bound: Bound
@@ -120,17 +129,19 @@ class Job(Generic[State]):
     island: int = 0
     islands: list["Job[State]"] = field(default_factory=list, repr=False)
     leader: "Job[State] | None" = field(default=None, repr=False)
-    """Kept by the first island: the one with the cheapest schedule that is on time."""
+    """The island with the cheapest schedule that is on time. Only the first island keeps this."""
 
+    enough: threading.Event | None = field(default=None, repr=False)
+    """The caller sets this to end the search early."""
     head_start: Plans | None = field(default=None, repr=False)
-    """One lane, if the tile asks for it."""
+    """A plan of one lane to start from, which `Method.prepare` may set."""
 
     generation: int = 0
     """The next one to be made; generation 0 is the first population."""
     seconds: float = 0.0
     state: State = None  # type: ignore[assignment]
     evaluations: np.ndarray | None = None
-    """By run."""
+    """The number of schedules that each run has tried."""
     history: np.ndarray | None = None
     """[generation, HISTORY_COLUMNS, run]."""
     bound: Bound | None = None
@@ -158,6 +169,10 @@ class Job(Generic[State]):
             return 0.0
         schedules = 0 if self.evaluations is None else int(self.evaluations[0]) / self.budget.schedules
         return max(self.generation / (self.budget.last_generation + 1), self.seconds / self.budget.seconds, schedules)
+
+    @property
+    def is_cut_short(self) -> bool:
+        return self.generation > 0 and self.enough is not None and self.enough.is_set()
 
     def reset(self) -> None:
         self.generation = 0

@@ -13,14 +13,14 @@ from dgpjax.kernels.indexing import Carry, loop, with_row
 LOG_LENGTH = 128
 """The most generations in one call."""
 STOOD_STILL = -1
-"""As `Log.new`: the search had met its target, so this was no generation."""
+"""A kernel logs this as `Log.new` once it has met its target, and the step then counts as no generation."""
 
 
 class Log(NamedTuple):
-    """Of one generation; `generations` stacks them."""
+    """The record of one generation, or of several with a first axis of generations."""
 
     cost: Int[Array, "*generation member run"]
-    """After selection."""
+    """The members' costs after selection."""
     new: Int[Array, "*generation run"]
     """How many schedules were tried."""
     on_time: Int[Array, "*generation run"]

@@ -22,11 +22,16 @@ class Call(NamedTuple):
     generations: int
     options: Any = None
     shared: tuple = ()
+    native: bool = False
+    """The kernel uses no placer, and a CPU is to run it as one native function."""
 
 
 @dataclass(frozen=True)
 class Method(ABC, Generic[State]):
-    """It holds settings only. A state is a named tuple of arrays, with the best schedule of each run as `best`."""
+    """A search method, which holds only settings.
+
+    Its state is a named tuple of arrays, with the best schedule of each run as `best`.
+    """
 
     settings: Settings
 

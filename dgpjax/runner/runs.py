@@ -7,7 +7,7 @@ import numpy as np
 from dgpjax.model.check import violations
 from dgpjax.model.problem import Problem
 from dgpjax.model.result import Run
-from dgpjax.model.schedule import Placement, cost_units, makespan, shortfall
+from dgpjax.model.schedule import Placement, cost_units, extra_units, makespan, shortfall
 from dgpjax.runner.job import Job
 from dgpjax.scheduler.placements import placements
 
@@ -23,6 +23,7 @@ def checked_run(
         raise RuntimeError(f"{method} made a wrong schedule for {problem.name}: {fault}. Please report this.")
     missed_by, cost = shortfall(problem, schedule), problem.money.amount(units)
     status: Any = "deadline_missed" if missed_by else "feasible"
+    details["extra"] = extra_units(problem, schedule)
     return Run(problem.name, run, method, status, cost, makespan(schedule), schedule, shortfall=missed_by, **details)
 
 

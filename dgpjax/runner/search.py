@@ -1,33 +1,38 @@
 """The host loop: batch after batch, in rounds that end with a checkpoint."""
 
-import logging
+import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import asdict
-from pathlib import Path
+from typing import NamedTuple
 
-from dgpjax.model.errors import InputError, PeerError, StorageError
+from dgpjax.model.errors import InputError, PeerError
 from dgpjax.model.execution import Execution
 from dgpjax.model.problem import Problem, check_batch
 from dgpjax.model.result import Result, Run
-from dgpjax.runner import snapshots
-from dgpjax.runner.checkpoints import Checkpoints
+from dgpjax.runner.checkpoints import snapshots
+from dgpjax.runner.checkpoints.keeper import SAVE_SECONDS, Keeper
+from dgpjax.runner.checkpoints.manifest import Manifest
 from dgpjax.runner.execution import batches
 from dgpjax.runner.execution.batches import Share
 from dgpjax.runner.execution.cluster import Cluster
 from dgpjax.runner.execution.device_choice import DeviceChoice
 from dgpjax.runner.execution.devices import Devices
-from dgpjax.runner.execution.signals import Interrupted, stop_on_signals
+from dgpjax.runner.execution.terminal import progress_bar, stop_on_signals
 from dgpjax.runner.job import Instance, Job, instances_of
-from dgpjax.runner.manifest import Manifest
-from dgpjax.runner.progress import progress_bar
 from dgpjax.runner.solver import Solver
 
-log = logging.getLogger("dgpjax")
-ROUND_SECONDS = 15.0
+
+class Watcher(NamedTuple):
+    """Lets another thread follow a search and end it early."""
+
+    enough: threading.Event | None = None
+    """Once this is set, the search returns its best so far. Each job still makes generation 0."""
+    on_progress: Callable[[float, Sequence[Job]], None] | None = None
+    """This is called about five times a second with the share done and the jobs of the current batch."""
 
 
 def search(
@@ -36,8 +41,12 @@ def search(
     execution: Execution,
     deliver: Callable[[Result], None] | None = None,
     cluster: Cluster | None = None,
+    watcher: Watcher | None = None,
 ) -> Result:
-    """`deliver` stores the result; only then does the checkpoint count as finished. Only process 0 gets the runs."""
+    """Search all the problems. In a cluster, only process 0 gets the runs.
+
+    `deliver` stores the result, and only then does the checkpoint count as finished.
+    """
     check_batch(problems)
     devices = Devices(execution)
     instances = instances_of(problems, devices.wide, solver.shape)
@@ -48,16 +57,19 @@ def search(
             job.instance.forget()
 
     with ExitStack() as resources:
-        return _Search(instances, solver, execution, devices, cluster or Cluster(), resources).run(deliver, free)
+        return _Search(instances, solver, execution, devices, cluster or Cluster(), resources, watcher).run(
+            deliver, free
+        )
 
 
-def search_stage(instance: Instance, solver: Solver, execution: Execution) -> tuple[Result, list[Job]]:
+def search_stage(
+    instance: Instance, solver: Solver, execution: Execution, watcher: Watcher | None = None
+) -> tuple[Result, list[Job]]:
     """One of several searches of a problem. It also gives the finished jobs, for the next to start from."""
     jobs: list[Job] = []
     with ExitStack() as resources:
-        return _Search([instance], solver, execution, Devices(execution), Cluster(), resources).run(
-            None, jobs.extend
-        ), jobs
+        stage = _Search([instance], solver, execution, Devices(execution), Cluster(), resources, watcher)
+        return stage.run(None, jobs.extend), jobs
 
 
 class _Search:
@@ -69,12 +81,12 @@ class _Search:
         devices: Devices,
         cluster: Cluster,
         resources: ExitStack,
+        watcher: Watcher | None,
     ) -> None:
         self.instances, self.solver, self.execution, self.cluster = instances, solver, execution, cluster
         self.problems, self.devices = [instance.problem for instance in instances], devices
-        keeps_checkpoints = execution.checkpoint_dir is not None and cluster.is_primary
-        self.checkpoints = Checkpoints(Path(execution.checkpoint_dir or "")) if keeps_checkpoints else None
-        self.failed_save: StorageError | None = None
+        self.watcher = watcher or Watcher()
+        self.keeper = Keeper(execution, cluster.is_primary)
         self.stop = resources.enter_context(stop_on_signals())
         cluster.on_loss(self.stop.set)
         self.manifest = self._agreed_manifest(resources)
@@ -87,27 +99,17 @@ class _Search:
         self.jobs_done = 0
 
     def _agreed_manifest(self, resources: ExitStack) -> Manifest:
-        described = [
-            {"name": problem.name, "deadline": problem.deadline, "digest": instance.digest}
-            for problem, instance in zip(self.problems, self.instances, strict=True)
-        ]
-        settings = asdict(self.solver.settings)
-        wishes = self.cluster.gather([settings, described, self.execution.checkpoint_every])
+        manifest = Manifest.of(asdict(self.solver.settings), self.problems, (one.digest for one in self.instances))
+        wishes = self.cluster.gather([manifest.settings, manifest.problems, self.execution.checkpoint_every])
         if any(wish != wishes[0] for wish in wishes):
             raise InputError("the processes have different problems or settings; give each the same command and files")
         self.slots = list(zip(*self.cluster.gather(list(map(self._own_slots, self.instances))), strict=True))
-        """By problem and process."""
+        """The number of jobs that fill the devices, by problem and process."""
         fills = self.devices.threads(is_timed=True) // self.devices.workers
-        cut = batches.cut(self.instances, self.solver, list(map(sum, self.slots)), self.execution.batch_size, fills)
-        manifest = Manifest(settings, described, cut)
-
-        def begin() -> list[list[Share]]:
-            if not self.checkpoints:
-                return cut
-            resources.enter_context(self.checkpoints.locked())
-            return self.checkpoints.begin(manifest, self.execution.resume).batches
-
-        manifest.batches = [[Share(*share) for share in batch] for batch in self.cluster.on_primary(begin)]
+        slots = list(map(sum, self.slots))
+        manifest.batches = batches.cut(self.instances, self.solver, slots, self.execution.batch_size, fills)
+        agreed = self.cluster.on_primary(lambda: self.keeper.begin(manifest, resources).batches)
+        manifest.batches = [[Share(*share) for share in batch] for batch in agreed]
         return manifest
 
     def _own_slots(self, instance: Instance) -> int:
@@ -157,22 +159,22 @@ class _Search:
     def _hand_over(self, result: Result, deliver: Callable[[Result], None] | None) -> None:
         if deliver:
             deliver(result)
-        if self.failed_save:
-            raise self.failed_save
-        if self.checkpoints:
-            self.checkpoints.finish(self.manifest)
+        self.keeper.finish(self.manifest)
 
     def _jobs_of(self, share: Share) -> list[Job]:
         """The time limit is for a problem on all devices, so its jobs share it when they cannot all run at once."""
         instance = self.instances[share.problem]
         time_share = min(1, sum(self.slots[share.problem]) / self.jobs_per_problem[share.problem])
         budget = self.solver.budget(instance, time_share)
-        return batches.jobs_of(share, instance, self.solver.settings.seed, budget)
+        jobs = batches.jobs_of(share, instance, self.solver.settings.seed, budget)
+        for job in jobs:
+            job.enough = self.watcher.enough
+        return jobs
 
     def _search_batch(self, batch: int, jobs: list[Job]) -> float:
         solver, cluster = self.solver, self.cluster
         seconds = 0.0
-        for saved in cluster.gather_snapshots(self.checkpoints.load(batch) if self.checkpoints else None):
+        for saved in cluster.gather_snapshots(self.keeper.load(batch)):
             seconds = snapshots.apply(saved, jobs, solver)
             for job in jobs:
                 if job.generation and not solver.method(job.instance).can_resume(job):
@@ -191,13 +193,18 @@ class _Search:
         def share_done() -> float:
             return (self.jobs_done + sum(map(solver.progress, jobs))) / self.jobs_per_problem.total()
 
+        def tick() -> None:
+            self.show(share_done)
+            if self.watcher.on_progress:
+                self.watcher.on_progress(share_done(), jobs)
+
         workers = self.choice.workers(list(mine.values()), share_done)
         while (searching := [job for job in jobs if not solver.is_done(job)]) or any(map(solver.needs_polish, jobs)):
             if searching:
                 until = self._next_save(min(job.generation for job in searching))
-                spent = workers.advance(until, ROUND_SECONDS, self.stop, lambda: self.show(share_done))
+                spent = workers.advance(until, SAVE_SECONDS, self.stop, tick)
             else:
-                spent = self._polish(list(mine.values()), lambda: self.show(share_done))
+                spent = self._polish(list(mine.values()), tick)
             try:
                 if cluster.size > 1:
                     for theirs in cluster.gather_snapshots(snapshots.take(mine, 0)):
@@ -209,7 +216,7 @@ class _Search:
             seconds += max(times)
             self._save(batch, numbered, seconds)
             if any(stops):
-                raise self._interruption()
+                raise self.keeper.interruption(self.stop)
         return seconds
 
     def _next_save(self, generation: int) -> int:
@@ -219,23 +226,11 @@ class _Search:
     def _polish(self, jobs: Sequence[Job], tick: Callable[[], None]) -> float:
         begun = time.perf_counter()
         for job in filter(self.solver.needs_polish, jobs):
-            if self.stop.is_set() or time.perf_counter() - begun > ROUND_SECONDS:
+            if self.stop.is_set() or time.perf_counter() - begun > SAVE_SECONDS:
                 break
             self.solver.polish(job, self.devices.host_threads, self.stop)
             tick()
         return time.perf_counter() - begun
 
     def _save(self, batch: int, jobs: dict[int, Job], seconds: float) -> None:
-        """The search outlives a failed save, since its results may still be written; it then ends in that error."""
-        if not self.checkpoints:
-            return
-        try:
-            self.checkpoints.save(batch, snapshots.take(jobs, seconds))
-        except StorageError as error:
-            if not self.failed_save:
-                log.warning("%s. The search goes on.", error)
-            self.failed_save = error
-
-    def _interruption(self) -> BaseException:
-        saved = f"; saved in {self.checkpoints.folder}, so add --resume to continue" if self.checkpoints else ""
-        return self.failed_save or Interrupted(f"interrupted{saved}", self.stop.signal_number)
+        self.keeper.save(batch, lambda: snapshots.take(jobs, seconds))

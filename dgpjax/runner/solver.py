@@ -6,17 +6,23 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Protocol
 
+import numpy as np
+
+from dgpjax.bounds.tables import tables_of
 from dgpjax.bounds.verdict import with_bound
+from dgpjax.bounds.windows import earliest
+from dgpjax.model.check import violations
 from dgpjax.model.result import Run, ranking
 from dgpjax.model.settings import Settings
-from dgpjax.runner import bounding, history
-from dgpjax.runner.forced import forced_run
-from dgpjax.runner.job import Budget, Instance, Job, Shaping
-from dgpjax.runner.log import Log
+from dgpjax.runner import bounding, runs
+from dgpjax.runner.execution.self_check import runnable_shape
+from dgpjax.runner.job import Budget, Fields, Instance, Job, Shaping
+from dgpjax.runner.log import STOOD_STILL, Log
 from dgpjax.runner.method import Method
-from dgpjax.scheduler.arrays import shape_of
+from dgpjax.scheduler.placements import placements
 
 _UNTIMED_ISLANDS = 2
+_REPORTED_IF_SET = ("schedules", "durations", "futures")
 
 
 class Polisher(Protocol):
@@ -31,6 +37,8 @@ class Polisher(Protocol):
 
 @dataclass(frozen=True)
 class Solver:
+    """All that the host loop needs to know of a search."""
+
     settings: Settings
     label: str
     method: Callable[[Instance], Method]
@@ -41,17 +49,20 @@ class Solver:
     """A run is the best of its islands, and ends when it meets the lower bound."""
     polisher: Polisher | None = None
     one_pass: bool = False
-    """Generation 0 is all."""
+    """The method makes generation 0 and no more."""
     runs: Callable[[Instance], int] | None = None
-    """Where `settings.runs` does not say."""
-    shape: Shaping = shape_of
+    """The number of runs of a problem, where that is not `settings.runs`."""
+    shape: Shaping = runnable_shape
+    """Gives each problem's shape, and with it the placer."""
+    from_version_1: Callable[[Fields], Fields] = dict
+    """Gives today's names to the arrays of a checkpoint of format version 1."""
 
     @classmethod
     def of(cls, method: Method, label: str | None = None, **parts: Any) -> "Solver":
         return cls(method.settings, label or method.settings.method, lambda _: method, **parts)
 
     def reported_settings(self) -> dict[str, object]:
-        return {name: value for name, value in asdict(self.settings).items() if name != "schedules" or value}
+        return {name: value for name, value in asdict(self.settings).items() if value or name not in _REPORTED_IF_SET}
 
     def run_count(self, instance: Instance) -> int:
         return self.runs(instance) if self.runs else self.settings.runs
@@ -64,11 +75,11 @@ class Solver:
 
     def without_search(self, instance: Instance) -> list[Run]:
         """The runs of a problem that leaves nothing to decide. The paper's methods always make their generations."""
-        run = instance.derive(forced_run) if self.bounded else None
+        run = instance.derive(_forced_run) if self.bounded else None
         return [replace(run, run=number, method=self.label) for number in range(self.settings.runs)] if run else []
 
     def budget(self, instance: Instance, time_share: float = 1.0) -> Budget:
-        """Of a job that gets this share of its problem's time limit."""
+        """The budget of a job that gets this share of its problem's time limit."""
         settings, tile = self.settings, self.method(instance).tile(instance)
         seconds = (settings.time_limit or math.inf) * time_share * (1 - self._polishing_share)
         last = 0 if self.one_pass else settings.last_generation
@@ -103,15 +114,15 @@ class Solver:
         before = job.spent
         job.state, job.generation, job.seconds = state, job.generation + count, job.seconds + seconds
         if log:
-            history.record(job, log, count)
+            _record(job, log, count)
         if self.bounded:
             bounding.update(job, before, beside)
 
     def is_done(self, job: Job) -> bool:
-        return job.spent >= 1 or (self.bounded and bounding.is_met(job))
+        return job.spent >= 1 or job.is_cut_short or (self.bounded and bounding.is_met(job))
 
     def needs_polish(self, job: Job) -> bool:
-        return self.polisher is not None and job.island == 0 and self.polisher.is_due(job)
+        return self.polisher is not None and job.island == 0 and not job.is_cut_short and self.polisher.is_due(job)
 
     def polish(self, job: Job, workers: int, stop: threading.Event) -> None:
         if self.polisher:
@@ -139,3 +150,35 @@ class Solver:
         runs = self._searched(job)
         best = replace(min(runs, key=ranking), evaluations=sum(run.evaluations for run in runs))
         return with_bound(job.problem, best, job.bound or job.instance.derive(bounding.quick))
+
+
+def _forced_run(instance: Instance) -> Run | None:
+    """The best run, if every task has one mode and none is in another's way when each is as early as it can be."""
+    problem = instance.problem
+    table, order = problem.mode_table, list(problem.order)
+    first = table.first_mode[:-1]
+    is_idle = (np.maximum.reduceat(table.duration, first) == 0) & [task.modes is None for task in problem.tasks]
+    if not ((np.diff(table.first_mode) == 1) | is_idle).all():
+        return None
+    times = earliest(tables_of(problem), np.ones(len(table.task), bool))
+    columns = (column[order].tolist() for column in (table.label[first], times.start, times.finish))
+    schedule = placements(problem, order, *columns)
+    if violations(problem, schedule):
+        return None
+    run = runs.checked_run(problem, schedule, None, 0, "the earliest-start pass", evaluations=1)
+    history = np.array([[run.cost] * 3 + [run.meets_deadline]], float)
+    return with_bound(problem, replace(run, history=history), instance.derive(bounding.quick))
+
+
+def _record(job: Job, log: Log, count: int) -> None:
+    """Add a call's log to the job's history. The share on time is NaN for a generation with nothing new."""
+    count -= int(np.count_nonzero(log.new[:count, 0] == STOOD_STILL))
+    new, unit = log.new[:count], job.problem.money.unit
+    # With the members last, the sums do not depend on how many runs share the job.
+    costs = np.ascontiguousarray(log.cost[:count].transpose(0, 2, 1), np.float64)
+    rows = np.full((count, 4, new.shape[1]), np.nan)
+    rows[:, 0], rows[:, 1], rows[:, 2] = costs.min(axis=2), costs.sum(axis=2) / costs.shape[2], costs.max(axis=2)
+    rows = rows * float(unit.numerator) / float(unit.denominator)
+    np.divide(log.on_time[:count], new, out=rows[:, 3], where=new > 0)
+    job.history = rows if job.history is None else np.concatenate([job.history, rows])
+    job.evaluations = new.sum(axis=0, dtype=np.int64) + (0 if job.evaluations is None else job.evaluations)

@@ -32,13 +32,13 @@ def whole_job(folder: Path, runs: int) -> list[dgpjax.Problem]:
     with stage("import JAX and orbax"):
         import_module("orbax.checkpoint")
 
-    from dgpjax.runner import cache
-    from dgpjax.runner.checkpoints import Checkpoints
+    from dgpjax.runner.checkpoints.keeper import Checkpoints
+    from dgpjax.runner.execution import programs
     from dgpjax.runner.solver import Solver
 
     with (
         tempfile.TemporaryDirectory() as scratch,
-        mock.patch.object(cache, "compile_program", stage("compile, with no cache")(cache.compile_program)),
+        mock.patch.object(programs, "_executable", stage("compile, with no cache")(programs._executable)),
         mock.patch.object(Checkpoints, "save", stage("save checkpoints")(Checkpoints.save)),
         mock.patch.object(Solver, "results", stage("build and check the schedules")(Solver.results)),
     ):
@@ -57,13 +57,13 @@ def one_generation(problem: dgpjax.Problem) -> None:
     from dgpjax.kernels.indexing import column, loop
     from dgpjax.kernels.randomness import derive
     from dgpjax.model.settings import Settings
-    from dgpjax.runner.execution.programs import compiled
-    from dgpjax.runner.execution.stacks import Arguments, Stack
+    from dgpjax.runner.execution.programs import Arguments, compiled
+    from dgpjax.runner.execution.stacks import Stack
     from dgpjax.runner.job import Instance, Job
     from dgpjax.scheduler.plans import Plans
     from dgpjax.scheduler.serial import schedule
-    from dgpjax.search.evolution.dgp import Dgp
     from dgpjax.search.evolution.generation import breed, in_lanes
+    from dgpjax.search.evolution.method import Dgp
     from dgpjax.search.evolution.trees.repair import decode
 
     method, device = Dgp(Settings()), jax.devices("cpu")[0]

@@ -20,7 +20,7 @@ def install(monkeypatch, lanes):
     cpus = jax.local_devices(backend="cpu")[:1]
     monkeypatch.setattr(backends, "started", lambda: backends.Backends(cpus, cpus))
     monkeypatch.setattr(devices.Devices, "_gpu_lanes", lanes)
-    monkeypatch.setattr("dgpjax.runner.search.ROUND_SECONDS", math.inf)  # or a slow machine would add rounds
+    monkeypatch.setattr("dgpjax.runner.search.SAVE_SECONDS", math.inf)  # or a slow machine would add rounds
 
 
 def searched(problems=PROBLEMS, **keywords):

@@ -8,8 +8,8 @@ import pytest
 from dgpjax import InputError, read_all, solve
 from dgpjax.examples import example_paths
 from dgpjax.model.errors import StorageError
-from dgpjax.runner import orbax_store
-from dgpjax.runner.checkpoints import Checkpoints
+from dgpjax.runner.checkpoints import orbax_store
+from dgpjax.runner.checkpoints.keeper import Checkpoints
 
 PROBLEMS = read_all(example_paths()[:2])
 

@@ -6,7 +6,7 @@ from concurrent.futures import wait
 import pytest
 
 from dgpjax.runner.execution import device_choice as choice
-from dgpjax.runner.residence import Residence
+from dgpjax.runner.execution.stacks import ResidentStack
 from tests.runner import mock_gpu
 from tests.runner.mock_gpu import outcome, searched
 
@@ -18,8 +18,8 @@ def gpu_calls(monkeypatch, caplog):
     """The first generation of each."""
     mock_gpu.install(monkeypatch, lanes=512)
     caplog.set_level(logging.INFO, "dgpjax")
-    calls, arguments = [], Residence.arguments
-    monkeypatch.setattr(Residence, "arguments", lambda *given: calls.append(given[-1]) or arguments(*given))
+    calls, arguments = [], ResidentStack.arguments
+    monkeypatch.setattr(ResidentStack, "arguments", lambda *given: calls.append(given[-1]) or arguments(*given))
     return calls
 
 

@@ -65,7 +65,7 @@ def test_when_a_process_dies_or_freezes_the_other_stops_and_the_search_resumes(t
     search = ["evolve", "--instances", *EXAMPLES[:2], "--generations", 400]
     # Time jumps once the victim is frozen, so the test neither waits nor takes a slow machine for a silent one.
     impatient = f"""
-import os, time, dgpjax.runner.exchange as exchange
+import os, time, dgpjax.runner.execution.cluster as exchange
 exchange.monotonic = lambda: time.monotonic() * (100 if os.path.exists({str(tmp_path / "frozen")!r}) else 1)"""
     processes = two_processes(tmp_path, *search, "--checkpoint-every", 10, prelude=impatient)
     try:

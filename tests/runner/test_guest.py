@@ -16,9 +16,9 @@ import pytest
 
 from dgpjax import read, solve
 from dgpjax.examples import example_paths
-from dgpjax.runner import cache
 from dgpjax.runner.execution import programs as compilation
-from dgpjax.runner.execution.signals import stop_on_signals
+from dgpjax.runner.execution.terminal import stop_on_signals
+from tests.commands import finish, start
 from tests.runner import mock_gpu
 
 PROBLEM = read(example_paths()[0])
@@ -52,13 +52,16 @@ def test_a_search_that_compiles_saves_and_shows_progress_leaves_the_process_as_i
         asyncio.set_event_loop(None)
 
 
-def test_compilations_that_overlap_put_back_what_they_borrow():
-    before, first, second = process_state(), cache.keeping("first"), cache.keeping("second")
-    first.__enter__()
-    with second:
-        first.__exit__(None, None, None)
-        assert jax.config.jax_compilation_cache_dir == str(cache.cache_folder())
-    assert process_state() == before and jax.config.jax_compilation_cache_dir != str(cache.cache_folder())
+@pytest.mark.slow
+def test_jaxs_own_cache_may_be_on_beside_ours(tmp_path):
+    """The second run compiles through JAX's cache, and the third runs what the second put in ours."""
+    evaluate = ["evaluate", "--instances", example_paths()[0], "--strategy", "fastest"]
+    jaxs = {"JAX_COMPILATION_CACHE_DIR": str(tmp_path / "jax"), "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": "0"}
+    costs = set()
+    for ours in ("first", "second", "second"):
+        out, _ = finish(start(tmp_path, *evaluate, environment=jaxs | {"DGPJAX_CACHE_DIR": str(tmp_path / ours)}))
+        costs.add(out.splitlines()[2])
+    assert len(costs) == 1 and any((tmp_path / "jax").iterdir())
 
 
 def test_a_signal_handler_that_python_did_not_set_is_left_alone(monkeypatch):
@@ -73,7 +76,7 @@ def test_a_signal_handler_that_python_did_not_set_is_left_alone(monkeypatch):
 def test_the_caller_may_have_set_jax_to_be_strict(monkeypatch, device):
     """Set for the process, since the workers' threads would not see a context."""
     mock_gpu.install(monkeypatch, lanes=1)
-    monkeypatch.setattr(cache, "cache_folder", lambda: None)
+    monkeypatch.setenv("DGPJAX_CACHE_DIR", "")
     monkeypatch.setattr(compilation, "_programs", {})
     strict = {
         "jax_numpy_rank_promotion": "raise",

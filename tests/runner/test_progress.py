@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from dgpjax.runner.progress import progress_bar
+from dgpjax.runner.execution.terminal import progress_bar
 
 
 @pytest.mark.parametrize("is_terminal", [True, False])

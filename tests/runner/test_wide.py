@@ -10,11 +10,11 @@ import pytest
 from dgpjax import InputError
 from dgpjax.cli.main import main
 from dgpjax.model.execution import Execution
-from dgpjax.runner import bounding, residence, timekeeping
-from dgpjax.runner.execution import backends
+from dgpjax.runner import bounding
+from dgpjax.runner.execution import backends, stacks, workers
 from dgpjax.runner.execution.devices import Devices
+from dgpjax.runner.execution.stacks import ResidentStack
 from dgpjax.runner.job import Instance, Job, Tile, instances_of
-from dgpjax.runner.residence import Residence
 from dgpjax.runner.solver import Solver
 from dgpjax.scheduler.serial import working_bytes
 from tests.commands import EXAMPLES
@@ -65,9 +65,9 @@ def test_between_calls_only_logs_and_small_arrays_cross(monkeypatch):
     mock_gpu.install(monkeypatch, lanes=512)
     monkeypatch.setattr("dgpjax.runner.execution.workers.LOG_LENGTH", 1)
     crossed = []
-    before_each(monkeypatch, Residence, "arguments", lambda *_: crossed.append(0))
+    before_each(monkeypatch, ResidentStack, "arguments", lambda *_: crossed.append(0))
     for name in ("to_device", "to_host"):
-        before_each(monkeypatch, residence, name, lambda arrays, *_: crossed.append(crossed.pop() + size_of(arrays)))
+        before_each(monkeypatch, stacks, name, lambda arrays, *_: crossed.append(crossed.pop() + size_of(arrays)))
     assert outcome(searched(generations=4, device="gpu")) == expected
     first, *between, last = crossed
     assert len(between) == 3 and 20 * max(between) < min(first, last)
@@ -78,9 +78,9 @@ def size_of(arrays):
 
 
 def test_islands_read_each_others_arrays_on_the_device(monkeypatch):
-    column = residence._Column(jax.numpy.arange(6).reshape(3, 2), jobs=3)
+    column = stacks._Column(jax.numpy.arange(6).reshape(3, 2), jobs=3)
     shape = Instance(PROBLEMS[0], wide=True).shape
-    resident = Residence(None, shape, jax.devices()[0])._resident
+    resident = ResidentStack(None, shape, jax.devices()[0])._resident
     assert resident([column[0], column[1], column[2]]) is column.array
     assert resident([column[2], column[0], column[0]]).tolist() == [[4, 5], [0, 1], [0, 1]]
     assert "on_host" not in vars(column)
@@ -89,12 +89,12 @@ def test_islands_read_each_others_arrays_on_the_device(monkeypatch):
 def test_one_problems_bound_does_not_use_up_the_time_of_those_stacked_with_it(monkeypatch):
     """On a clock that only bounds and device calls move: the first bound takes more than a whole time limit."""
     now, limit, generation_seconds = [0.0], 1.0, 0.4
-    monkeypatch.setattr(timekeeping, "perf_counter", lambda: now[0])
+    monkeypatch.setattr(workers, "perf_counter", lambda: now[0])
 
     def run_generations(_, leaves, calls):
         now[0] += generation_seconds * calls[0].generations
 
-    before_each(monkeypatch, Residence, "outputs", run_generations)
+    before_each(monkeypatch, ResidentStack, "outputs", run_generations)
 
     def slow_bound(problem, *_):
         now[0] += 1.5 if problem is PROBLEMS[0] else 0.15
@@ -111,7 +111,7 @@ def test_one_problems_bound_does_not_use_up_the_time_of_those_stacked_with_it(mo
 
 def test_the_wide_layout_times_a_generation_before_it_asks_for_more(monkeypatch):
     counts = []
-    before_each(monkeypatch, Residence, "outputs", lambda _, leaves, calls: counts.append(calls[0].generations))
+    before_each(monkeypatch, ResidentStack, "outputs", lambda _, leaves, calls: counts.append(calls[0].generations))
     searched(generations=6, layout="wide", threads=1)
     assert counts[:2] == [1, 1] and sum(counts) == 7
 
@@ -130,7 +130,7 @@ def test_a_timed_gpu_search_has_an_island_a_slot_and_does_not_wait_for_its_bound
         return strong_bound(problem)
 
     strong_bound = bounding.strong_bound
-    before_each(monkeypatch, Residence, "arguments", call)
+    before_each(monkeypatch, ResidentStack, "arguments", call)
     monkeypatch.setattr(bounding, "strong_bound", waiting_bound)
     run = searched(PROBLEMS[:1], method="hybrid", time_limit=10**4, generations=1, device="gpu").best
     assert widths == [4, 4] and bounds == [True]
@@ -140,7 +140,7 @@ def test_a_timed_gpu_search_has_an_island_a_slot_and_does_not_wait_for_its_bound
 def test_a_batch_is_checked_while_the_gpu_searches_the_next(monkeypatch):
     mock_gpu.install(monkeypatch, lanes=1)
     begun, waits = threading.Semaphore(0), []
-    before_each(monkeypatch, Residence, "arguments", lambda *_: begun.release())
+    before_each(monkeypatch, ResidentStack, "arguments", lambda *_: begun.release())
 
     def wait_for_both_calls(_, job):
         if job.problem is PROBLEMS[0]:

@@ -1,1 +1,1 @@
-"""Where and when jobs run: batches, devices, worker threads, processes and compiled programs."""
+"""Where and how jobs run: batches, compiled programs, worker threads, devices and processes."""

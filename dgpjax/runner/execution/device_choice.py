@@ -10,7 +10,7 @@ from functools import cached_property
 
 from dgpjax.model.execution import Execution
 from dgpjax.model.problem import Problem
-from dgpjax.runner import snapshots
+from dgpjax.runner.checkpoints import snapshots
 from dgpjax.runner.execution import backends
 from dgpjax.runner.execution.devices import Devices
 from dgpjax.runner.execution.workers import Workers

@@ -11,8 +11,8 @@ import numpy as np
 from dgpjax.model.errors import InputError
 from dgpjax.model.execution import Execution
 from dgpjax.runner.execution import backends
-from dgpjax.runner.execution.programs import compiled
-from dgpjax.runner.execution.stacks import Arguments, Stack
+from dgpjax.runner.execution.programs import Arguments, compiled
+from dgpjax.runner.execution.stacks import Stack
 from dgpjax.runner.job import Job, Tile
 from dgpjax.scheduler.arrays import Shape
 from dgpjax.scheduler.pooling import pool_width
@@ -33,7 +33,7 @@ def usable_cores() -> int:
 class Devices:
     """One worker thread a core or GPU. A CPU device runs one thread's call on one core, beside the other threads'.
 
-    For `auto` these are the CPU's: `choice.py` moves a search to the GPUs once that is seen to pay.
+    For `auto` these are the CPU's: `device_choice` moves a search to the GPUs once that is seen to pay.
     """
 
     def __init__(self, execution: Execution) -> None:
@@ -114,6 +114,8 @@ class Devices:
         """A GPU takes one call at a time, so that each call's time is its own."""
         return self._turns[worker % len(self._turns)] if self.on_gpu else nullcontext()
 
-    def program(self, kernel: Callable[..., Any], arguments: Arguments, worker: int) -> Callable[[], list[np.ndarray]]:
-        """Compiled for the worker's device, and ready to run."""
-        return compiled(kernel, arguments, self.device(worker))
+    def program(
+        self, kernel: Callable[..., Any], arguments: Arguments, worker: int, native: bool = False
+    ) -> Callable[[], list[np.ndarray]]:
+        """`kernel`, compiled for the worker's device and ready to run."""
+        return compiled(kernel, arguments, self.device(worker), native)

@@ -1,25 +1,63 @@
-"""Worker threads that take jobs from a queue and advance them on their devices."""
+"""Worker threads that take jobs from a queue, advance them on their devices, and charge them for the time."""
 
 import threading
 from collections import Counter, deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from time import perf_counter
 
 from dgpjax.runner.bounding import BackgroundBounds
 from dgpjax.runner.execution.devices import Devices
-from dgpjax.runner.execution.stacks import Stack
-from dgpjax.runner.job import Job
+from dgpjax.runner.execution.stacks import ResidentStack, Stack, bring_home
+from dgpjax.runner.job import Instance, Job
 from dgpjax.runner.log import LOG_LENGTH
-from dgpjax.runner.residence import Residence, bring_home
 from dgpjax.runner.solver import Solver
-from dgpjax.runner.timekeeping import HostTime, Stopwatch
 
 _CALL_SECONDS = 0.25
 _TIMED_CALLS = 40
 _SECONDS_PER_OFFER = 2e-9
 
 
+class Stopwatch:
+    """A worker's time, compilation aside."""
+
+    def __init__(self) -> None:
+        self._begun = perf_counter()
+
+    def now(self) -> float:
+        return perf_counter() - self._begun
+
+    def skip_to(self, earlier: float) -> None:
+        self._begun = perf_counter() - earlier
+
+
+class HostTime:
+    """The host's work around one call, by problem, since each has a time limit of its own.
+
+    Up to `slots` jobs of a problem run side by side, and so each waits for the work of all.
+    """
+
+    def __init__(self, watch: Stopwatch, jobs: Sequence[Job], slots: float) -> None:
+        self._watch, self._jobs = watch, jobs
+        self._shares = {one: min(1, slots / count) for one, count in Counter(job.instance for job in jobs).items()}
+        self._owed = dict.fromkeys(self._shares, 0.0)
+
+    def timed(self) -> Iterator[Job]:
+        """Yield the jobs, and charge each with the time that passes until the next is asked for."""
+        for job in self._jobs:
+            begun = self._watch.now()
+            yield job
+            self._owed[job.instance] += self._shares[job.instance] * (self._watch.now() - begun)
+
+    def charges(self) -> dict[Instance, float]:
+        """The seconds that each job of a problem owes since this was last called."""
+        owed, self._owed = self._owed, dict.fromkeys(self._shares, 0.0)
+        return owed
+
+
 class Workers:
+    """The threads that search one batch."""
+
     def __init__(self, solver: Solver, devices: Devices, jobs: Sequence[Job]) -> None:
         self.solver, self.devices, self.jobs = solver, devices, jobs
         self._tiles = {job: solver.method(job.instance).tile(job.instance) for job in jobs}
@@ -87,7 +125,7 @@ class Workers:
                 stack, jobs = stacks.popleft()
             except IndexError:
                 return
-            residence = Residence(stack, jobs[0].shape, self.devices.device(worker)) if stack.wide else None
+            residence = ResidentStack(stack, jobs[0].shape, self.devices.device(worker)) if stack.wide else None
             called: list[Job] = []
             while (due := [job for job in jobs if self._is_due(job, until)]) and not (called and must_pause()):
                 first, *ahead = sorted({job.generation for job in due})
@@ -99,7 +137,7 @@ class Workers:
             if residence:
                 bring_home(called)
 
-    def _call(self, worker: int, watch: Stopwatch, stack: Stack | Residence, jobs: list[Job], until: int) -> None:
+    def _call(self, worker: int, watch: Stopwatch, stack: Stack | ResidentStack, jobs: list[Job], until: int) -> None:
         """Each job is charged for its own problem's work on the host, and for its share of the device."""
         first, method = jobs[0], self.solver.method(jobs[0].instance)
         slots = self.devices.slots_for(first.shape, self._tiles[first], len(first.runs)) / self.devices.workers
@@ -113,10 +151,10 @@ class Workers:
         begun, kernel = watch.now(), calls[0].kernel
         arguments = stack.arguments(problems, calls, first.generation)
         prepared = watch.now()
-        if isinstance(stack, Residence):
+        if isinstance(stack, ResidentStack):
             program = stack.program(kernel, arguments)
         else:
-            program = self.devices.program(kernel, arguments, worker)
+            program = self.devices.program(kernel, arguments, worker, calls[0].native)
         watch.skip_to(prepared)
         with self.devices.turn(worker):
             begun += watch.now() - prepared

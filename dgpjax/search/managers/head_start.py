@@ -11,7 +11,7 @@ from dgpjax.model.execution import Execution
 from dgpjax.model.settings import Settings
 from dgpjax.runner.execution import backends
 from dgpjax.runner.execution.devices import Devices
-from dgpjax.runner.execution.signals import Stop
+from dgpjax.runner.execution.terminal import Stop
 from dgpjax.runner.execution.workers import Workers
 from dgpjax.runner.job import Budget, Instance, Job
 from dgpjax.scheduler.plans import Plans
@@ -29,7 +29,7 @@ class _Pass(NamedTuple):
 def _pass_over(instance: Instance) -> _Pass:
     """One lane is no work for a GPU, and its result is the same on any device."""
     devices = Devices(Execution(device="cpu" if backends.started().cpus else "gpu", threads=1))
-    twin = Instance(instance.problem, devices.wide, managed_shape(instance.problem, devices.wide))
+    twin = Instance(instance.problem, devices.wide, managed_shape)
     job = Job[Managed](twin, range(1), budget=Budget(last_generation=0))
     workers = Workers(managed_by(Settings(), read_manager("large")), devices, [job])
     seconds = workers.advance(0, float("inf"), Stop(), lambda: None)

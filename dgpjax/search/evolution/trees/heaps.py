@@ -8,6 +8,7 @@ import numpy as np
 
 from dgpjax.kernels.axes import Array
 from dgpjax.kernels.indexing import count_up, loop
+from dgpjax.model.result import Tree
 from dgpjax.search.evolution.trees.nodes import ROOT, cut_of, divide_of, strategy_of
 
 
@@ -40,3 +41,14 @@ def from_entries(entries: Array, height: int) -> Heap:
         levels.append(level)
     nodes = jnp.concatenate(levels)
     return Heap(divide_of(nodes), strategy_of(nodes))
+
+
+def tree_of(entries: np.ndarray, height: int) -> Tree:
+    """Put a tree's live entries back in their heap slots, on the host."""
+    cuts, divides, strategies = (field(entries).tolist() for field in (cut_of, divide_of, strategy_of))
+    nodes, waiting = {}, [(0, ROOT)]
+    for slot, entry in waiting:
+        nodes[slot] = divides[entry], strategies[entry]
+        if cuts[entry]:
+            waiting += (2 * slot + 1, 2 * cuts[entry]), (2 * slot + 2, 2 * cuts[entry] + 1)
+    return Tree(height, nodes)

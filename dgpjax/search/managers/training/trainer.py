@@ -6,22 +6,26 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import asdict, replace
+from functools import partial
 
 import jax
 import numpy as np
 
 from dgpjax.model.execution import Execution
 from dgpjax.model.features import WEIGHED
+from dgpjax.model.fingerprint import content_digest
 from dgpjax.model.manager import Manager, Question
 from dgpjax.model.problem import Problem, check_batch
 from dgpjax.model.training import Champion, Trained, Training, best_of
+from dgpjax.runner.checkpoints.keeper import SAVE_SECONDS, Keeper
+from dgpjax.runner.checkpoints.manifest import Manifest
 from dgpjax.runner.execution.devices import Devices
-from dgpjax.runner.execution.signals import Stop, stop_on_signals
+from dgpjax.runner.execution.terminal import Stop, stop_on_signals
 from dgpjax.search.managers.genomes import Genomes, expressed, first_genomes
 from dgpjax.search.managers.heaps import LEAF, Heaps, heap_of, manager_of
 from dgpjax.search.managers.training.groups import groups_of, split
-from dgpjax.search.managers.training.state import Keeper, State
+from dgpjax.search.managers.training.state import State, snapshot_of, state_of
 from dgpjax.search.managers.training.trials import Trials
 from dgpjax.search.managers.tuning import STEPS
 
@@ -101,16 +105,22 @@ def train(
         return len(state.champions) > training.generations or state.seconds >= (training.time_limit or math.inf)
 
     with ExitStack() as scope:
-        keeper, stop = Keeper(problems, training, execution, scope), scope.enter_context(stop_on_signals())
+        keeper, every = Keeper(execution), execution.checkpoint_every
+        manifest = Manifest.of({"method": "manager", **asdict(training)}, problems, map(content_digest, problems))
+        keeper.begin(manifest, scope)
+        stop, saved_at = scope.enter_context(stop_on_signals()), time.perf_counter()
         pool = scope.enter_context(ThreadPoolExecutor(devices.workers))
         trials = Trials(
             groups_of(trained_on, held_out, devices.wide or devices.on_gpu), training.tree_height, devices, pool
         )
-        state = keeper.load() or _first(trials, training)
+        state = state_of(saved, execution.checkpoint_dir) if (saved := keeper.load(0)) else _first(trials, training)
         show(state.champions[-1])
         while not is_done(state):
             state = _following(state, trials, training.seed, stop)
-            keeper.save(state, is_last=stop.is_set() or is_done(state))
+            is_due = every and (len(state.champions) - 1) % every == 0
+            if is_due or time.perf_counter() - saved_at > SAVE_SECONDS or stop.is_set() or is_done(state):
+                keeper.save(0, partial(snapshot_of, state))
+                saved_at = time.perf_counter()
             if stop.is_set():
                 raise keeper.interruption(stop)
             show(state.champions[-1])
@@ -118,5 +128,5 @@ def train(
         manager = replace(manager, training=_record(state, manager, len(trained_on), len(held_out)))
         trained = Trained(manager, state.champions, state.seconds, devices.name)
         deliver(trained)
-        keeper.finish()
+        keeper.finish(manifest)
     return trained

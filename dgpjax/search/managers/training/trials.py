@@ -11,10 +11,10 @@ import jax
 import numpy as np
 
 from dgpjax.model.features import WEIGHED
+from dgpjax.runner.execution import programs
 from dgpjax.runner.execution.devices import Devices
 from dgpjax.search.managers.genomes import Genomes, expressed, first_generation, first_genomes, next_generation
 from dgpjax.search.managers.heaps import Heaps
-from dgpjax.search.managers.training.programs import Programs
 from dgpjax.search.managers.tuning import POINTS, Group, learner_of, outcomes, scores, tune
 
 _PROBE, _MOST_PROBED_TASKS = 4, 2048
@@ -23,13 +23,14 @@ _PROBE, _MOST_PROBED_TASKS = 4, 2048
 class Trials:
     def __init__(self, groups: list[Group], height: int, devices: Devices, pool: Executor) -> None:
         self._devices, self._pool = devices, pool
-        self._programs, self._first = Programs([g.problems.shape for g in groups]), expressed(first_genomes(1, height))
+        self._shapes, self._first = [group.problems.shape for group in groups], expressed(first_genomes(1, height))
         self._groups = self._spread(self._with_references, groups)
         used = {devices.device(worker) for worker in range(devices.workers)}
-        self._copies = {device: self._programs.on(device, self._groups) for device in used}
+        with programs.our_settings(*self._shapes):
+            self._copies = {device: jax.device_put(self._groups, device) for device in used}
 
     def _run(self, kernel: Callable[..., Any], worker: int, *arguments: Any) -> Any:
-        return self._programs.run(kernel, self._devices.device(worker), *arguments)
+        return programs.run(kernel, self._devices.device(worker), self._shapes, *arguments)
 
     def _spread(self, work: Callable[[Any, int], Any], items: Sequence[Any]) -> list[Any]:
         return list(self._pool.map(work, items, range(len(items))))

@@ -2,13 +2,14 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from dgpjax.formats.atomic import write_atomically
 from dgpjax.model.errors import InputError
+from dgpjax.model.problem import Problem
 from dgpjax.model.settings import flag
 from dgpjax.runner.execution.batches import Share
 
@@ -25,6 +26,11 @@ class Manifest:
     """Each has a name, a deadline and a digest of the rest."""
     batches: list[list[Share]]
     finished: bool = False
+
+    @classmethod
+    def of(cls, settings: dict[str, Any], problems: Sequence[Problem], digests: Iterable[str]) -> "Manifest":
+        described = zip(problems, digests, strict=True)
+        return cls(settings, [{"name": p.name, "deadline": p.deadline, "digest": d} for p, d in described], [])
 
     def write(self, path: Path) -> None:
         content = vars(self)

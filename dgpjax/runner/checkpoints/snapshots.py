@@ -12,14 +12,12 @@ import jax
 import numpy as np
 
 from dgpjax.bounds import Bound
-from dgpjax.runner import bounding, migration
-from dgpjax.runner.job import Job, Polished
+from dgpjax.runner import bounding
+from dgpjax.runner.job import Fields, Job, Polished
 from dgpjax.runner.solver import Solver
 
 VERSION = 2
 Snapshot = dict[str, np.ndarray]
-Fields = dict[str, np.ndarray]
-"""One job's arrays by name. Those of its state are named by their path, such as `state.best.cost`."""
 
 
 def _digest(snapshot: Mapping[str, np.ndarray]) -> np.ndarray:
@@ -81,7 +79,7 @@ def _restore(job: Job, fields: Fields, solver: Solver) -> None:
 
 
 def copy(source: Job, target: Job, solver: Solver) -> None:
-    """The progress of a job, to the same job in another layout."""
+    """Carry the progress of a job over to the same job in another layout."""
     target.reset()
     target.generation, target.seconds = source.generation, source.seconds
     if source.generation:
@@ -119,5 +117,5 @@ def apply(snapshot: Snapshot, jobs: Sequence[Job], solver: Solver) -> float:
         job.reset()
         job.generation, job.seconds = entry["generation"], entry["seconds"]
         if job.generation:
-            _restore(job, fields if "version" in index else migration.from_version_1(fields), solver)
+            _restore(job, fields if "version" in index else solver.from_version_1(fields), solver)
     return index["search_seconds"]

@@ -1,4 +1,4 @@
-"""A run's checkpoint folder. Every change to it is a rename, so a kill at any moment leaves it whole.
+"""Keeping a checkpoint folder. Every change to it is a rename, so a kill at any moment leaves it whole.
 
 lock                        held by the running process, and released by the system when that dies
 current/manifest.json       the problems, the settings and the batches
@@ -9,18 +9,67 @@ kept-K/current/             an unfinished run that a fresh start set aside
 import itertools
 import logging
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import filelock
 
+from dgpjax.formats.atomic import rename
 from dgpjax.model.errors import InputError, StorageError
-from dgpjax.runner import orbax_store, snapshots
-from dgpjax.runner.manifest import Manifest
-from dgpjax.runner.snapshots import Snapshot
+from dgpjax.model.execution import Execution
+from dgpjax.runner.checkpoints import orbax_store, snapshots
+from dgpjax.runner.checkpoints.manifest import Manifest
+from dgpjax.runner.checkpoints.snapshots import Snapshot
+from dgpjax.runner.execution.terminal import Interrupted, Stop
 
 log = logging.getLogger("dgpjax")
+SAVE_SECONDS = 15.0
+"""A search or a training saves about this often."""
+
+
+class Keeper:
+    """Keeps the checkpoints of a search or a training, or does nothing if none are wanted.
+
+    The work outlives a failed save, since its results may still be written. It then ends in that error.
+    """
+
+    def __init__(self, execution: Execution, is_primary: bool = True) -> None:
+        folder = execution.checkpoint_dir if is_primary else None
+        self._checkpoints, self._resume = None if folder is None else Checkpoints(Path(folder)), execution.resume
+        self._failure: StorageError | None = None
+
+    def begin(self, wanted: Manifest, scope: ExitStack) -> Manifest:
+        """Lock the folder until `scope` ends, and return the manifest to follow."""
+        if not self._checkpoints:
+            return wanted
+        scope.enter_context(self._checkpoints.locked())
+        return self._checkpoints.begin(wanted, self._resume)
+
+    def load(self, batch: int) -> Snapshot | None:
+        return self._checkpoints.load(batch) if self._checkpoints else None
+
+    def save(self, batch: int, take: Callable[[], Snapshot]) -> None:
+        if not self._checkpoints:
+            return
+        try:
+            self._checkpoints.save(batch, take())
+        except StorageError as error:
+            if not self._failure:
+                log.warning("%s. The search goes on.", error)
+            self._failure = error
+
+    def interruption(self, stop: Stop) -> BaseException:
+        """What to raise once a signal has stopped the work and it has been saved."""
+        saved = f"; saved in {self._checkpoints.folder}, so add --resume to continue" if self._checkpoints else ""
+        return self._failure or Interrupted(f"interrupted{saved}", stop.signal_number)
+
+    def finish(self, manifest: Manifest) -> None:
+        """Call this once the results are safe. A fresh start may then replace the checkpoint."""
+        if self._failure:
+            raise self._failure
+        if self._checkpoints:
+            self._checkpoints.finish(manifest)
 
 
 def _read_if_intact(step: Path) -> Snapshot | None:
@@ -32,6 +81,8 @@ def _read_if_intact(step: Path) -> Snapshot | None:
 
 
 class Checkpoints:
+    """The folder itself."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._current = folder / "current"
@@ -77,7 +128,7 @@ class Checkpoints:
         wanted.write(staged / self._manifest_path.name)
         try:
             self._clear()
-            staged.rename(self._current)
+            rename(staged, self._current)
         except OSError as error:
             raise StorageError(f"{self.folder}: cannot start a checkpoint: {error.strerror}") from error
         return wanted
@@ -92,16 +143,15 @@ class Checkpoints:
         except InputError:
             worthless = False
         if worthless:
-            self._current.rename(discarded)
+            rename(self._current, discarded)
             shutil.rmtree(discarded, ignore_errors=True)
             return
         kept = next(path for k in itertools.count(1) if not (path := self.folder / f"kept-{k}").exists())
         kept.mkdir()
-        self._current.rename(kept / self._current.name)
+        rename(self._current, kept / self._current.name)
         log.warning("an unfinished run was kept; to continue it, add --resume --checkpoint-dir %s", kept)
 
     def finish(self, manifest: Manifest) -> None:
-        """Once the results are safe, a fresh start may replace this checkpoint."""
         manifest.finished = True
         manifest.write(self._manifest_path)
 
@@ -130,9 +180,9 @@ class Checkpoints:
             orbax_store.save(staging / "new", snapshot)
             if not _read_if_intact(staging / "new"):
                 raise OSError(0, "what was written cannot be read back")
-            (staging / "new").rename(step)
+            rename(staging / "new", step)
             for path in set(older.values()) - {self._good_step.get(batch)}:
-                path.rename(staging / f"old-{path.name}")
+                rename(path, staging / f"old-{path.name}")
         except Exception as error:  # tensorstore reports a full disk as a ValueError
             reason = getattr(error, "strerror", None) or str(error).split(" [")[0].rpartition(": ")[2][:200]
             raise StorageError(
