@@ -13,7 +13,13 @@ import typing
 
 from jaxtyping import AbstractArray, jaxtyped
 
-KERNEL_FOLDERS = ("dgpjax.kernels.", "dgpjax.scheduler.", "dgpjax.runner.", "dgpjax.search.")
+KERNEL_FOLDERS = (
+    "dgpjax.kernels.",
+    "dgpjax.scheduler.",
+    "dgpjax.runner.incumbent",
+    "dgpjax.runner.log",
+    "dgpjax.search.",
+)
 
 
 def _array_types(hint):
