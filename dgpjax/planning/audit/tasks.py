@@ -60,6 +60,11 @@ class PlannedTask:
         pieces = [*self.to_do, *(span for duty in self.duties for span in duty.planned)]
         # The dates that are shown may be the file's own, which can lie outside the working hours.
         self.resumes = min((start for start, _ in pieces), default=minute(slot.start))
+        offsets = [self.offset(duty) for duty in self.duties if duty.member.resource in self.working]
+        self.lead_in = min(offsets, default=0)
+        """The minutes before anyone joins."""
+        if self.lead_in and not row.progress:
+            self.resumes = minute(slot.start)
         self.start = minute(slot.start) if row.progress else self.resumes
         self.finish = max((end for _, end in pieces), default=minute(slot.finish))
 
@@ -68,6 +73,10 @@ class PlannedTask:
         """The people who have work left on it."""
         windows = ((member.resource, window_of(member, self.duration)) for member in self._members)
         return [name for name, (begin, end) in windows if self.remaining and end > max(begin, self.done)]
+
+    def offset(self, duty: Duty) -> int:
+        """The minutes of what remains of the task that pass before someone joins."""
+        return max(duty.window[0] - self.done, 0) if duty.window[0] else 0
 
     def company(self, name: str) -> list[str]:
         """Those who must all be there for one person's part to go on."""
@@ -147,9 +156,7 @@ def _fault_in_dates(task: PlannedTask) -> str | None:
 
 def _duty_breaches(task: PlannedTask, duty: Duty) -> Iterator[Breach]:
     row, name = task.row, duty.member.resource
-    begin, end = duty.window
-    offset = max(begin - task.done, 0) if begin else 0
-    needed = end - task.done - offset if name in task.working else 0
+    needed = duty.window[1] - task.done - task.offset(duty) if name in task.working else 0
     given = total(duty.worked)
     if abs(given - needed) > _ROUNDING:
         usual = task.hours.of_team(row, task.company(name), with_absences=False)
@@ -159,7 +166,7 @@ def _duty_breaches(task: PlannedTask, duty: Duty) -> Iterator[Breach]:
         else:
             text = f"{name} has {_in_hours(given)} for {row.name}, which takes {_in_hours(needed)} of theirs."
             yield Breach("work", text, row.id, name)
-    elif needed and (fault := _fault_in_course(task, duty, offset)):
+    elif needed and (fault := _fault_in_course(task, duty)):
         yield Breach("work", f"{row.name} {fault}.", row.id, name)
 
 
@@ -168,7 +175,7 @@ def _is_away(presence: Hours, usual: Hours, planned: Sequence[Span]) -> bool:
     return any(presence.between(start, end) < end - start for start, end in shifts)
 
 
-def _fault_in_course(task: PlannedTask, duty: Duty, offset: int) -> str | None:
+def _fault_in_course(task: PlannedTask, duty: Duty) -> str | None:
     """A person's part has the right length. This looks at where in the task it lies."""
     row, name = task.row, duty.member.resource
     first, last = duty.worked[0][0], duty.worked[-1][1]
@@ -178,7 +185,8 @@ def _fault_in_course(task: PlannedTask, duty: Duty, offset: int) -> str | None:
         alike = (other for other in task.duties if (other.window, other.hours) == (duty.window, duty.hours))
         return None if all(other.worked == duty.worked for other in alike) else "has its team at different times"
     rests = sum(minutes(pause.length) for pause in row.pauses)
-    if not offset - _ROUNDING <= duty.hours.between(task.resumes, first) <= offset + rests + _ROUNDING:
+    offset, waited = task.offset(duty), duty.hours.between(task.resumes, first)
+    if not offset - (task.lead_in if row.progress else 0) - _ROUNDING <= waited <= offset + rests + _ROUNDING:
         return f"has {name} join at the wrong time"
     is_whole = all(other.window == (0, task.duration) for other in task.duties) and not row.elapsed
     unbroken = not row.pausable and is_whole and len(set(task.clocks)) == 1
