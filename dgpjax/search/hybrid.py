@@ -1,24 +1,32 @@
-"""The search that suits each problem, on islands, with a lower bound."""
+"""`hybrid`: the search that suits each problem, run on islands until it meets a lower bound."""
 
 from functools import cache
 
+from dgpjax.model.problem import Problem
 from dgpjax.model.settings import Settings
 from dgpjax.runner.job import Instance
 from dgpjax.runner.method import Method
 from dgpjax.runner.solver import Solver
-from dgpjax.search.annealing.method import Annealing
-from dgpjax.search.lists.method import TaskLists
-from dgpjax.search.lists.suitability import suits
+from dgpjax.scheduler.selection import fits_gap_lists
+from dgpjax.search.annealing.scales import longest_useful_wait
+from dgpjax.search.annealing.search import Annealing
+from dgpjax.search.lists.search import TaskLists
+
+_MOST_TASKS_FOR_WAITS = 12
+"""The annealer's waits reach optima that no task order does, but only in tiny problems often enough to matter."""
+
+
+def search_for(problem: Problem) -> type[Method]:
+    """The list search minimises a makespan under capacities. The annealer takes any problem."""
+    needs_waits = len(problem.tasks) <= _MOST_TASKS_FOR_WAITS and longest_useful_wait(problem)
+    if problem.only_makespan_matters and not fits_gap_lists(problem) and not needs_waits:
+        return TaskLists
+    return Annealing
 
 
 def hybrid(settings: Settings) -> Solver:
-    annealing, task_lists = Annealing(settings), TaskLists(settings)
-
     @cache
-    def suited(instance: Instance) -> bool:
-        return suits(instance.problem)
-
     def method(instance: Instance) -> Method:
-        return task_lists if suited(instance) else annealing
+        return search_for(instance.problem)(settings)
 
     return Solver(settings, settings.method, method, islands=True, bounded=True)

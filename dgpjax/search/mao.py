@@ -30,10 +30,10 @@ _LEAST_TENURE = 3
 class Allocation(NamedTuple):
     key: Keys
     current: Schedules
-    """With one lane."""
+    """The allocation that the search stands at, as a single lane."""
     best: Incumbent
     task_frozen_until: Int[Array, "task"]
-    """The step at which it may move again."""
+    """The step at which each task may move again."""
     resource_frozen_until: Int[Array, "resource"]
 
 

@@ -5,7 +5,7 @@ from unittest import mock
 
 import dgpjax
 from dgpjax.report.text import table
-from dgpjax.search.annealing import method as annealing
+from dgpjax.search.annealing import search as annealing
 
 
 def main() -> None:

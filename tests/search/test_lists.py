@@ -16,12 +16,10 @@ from dgpjax.runner.job import Instance
 from dgpjax.scheduler.plans import Plans
 from dgpjax.scheduler.serial import prepare, schedule
 from dgpjax.search.lists import breeding, ordering
-from dgpjax.search.lists.guidance import guide_of
-from dgpjax.search.lists.guide import TOTAL
-from dgpjax.search.lists.members import Aim, blank
+from dgpjax.search.lists.breeding import with_mode_changes
+from dgpjax.search.lists.guide import TOTAL, guide_of
 from dgpjax.search.lists.mirror import mirrored
-from dgpjax.search.lists.modes import with_mode_changes
-from dgpjax.search.lists.population import adapted
+from dgpjax.search.lists.population import Target, adapted_pressure, blank
 from tests import reference
 from tests.random_problems import general_problem
 from tests.scheduler.running import seeds
@@ -162,9 +160,9 @@ def test_a_child_has_the_parents_beginning_and_then_the_mates_window(seed, opens
 def test_mode_changes_repair_a_budget_and_spare_the_tasks_without_float():
     instance, modes = Instance(spenders(20, 80)), np.zeros((32, LANES), np.int16)
     floats = np.broadcast_to(np.arange(32, dtype=np.int32)[:, None] % 2, modes.shape)
-    aim = Aim(np.int32(9), np.False_, np.int16(99), np.float32(0))
+    target = Target(np.int32(9), np.False_, np.int16(99), np.float32(0))
     changed = np.concatenate(
-        [mode_changes(instance.arrays, guide_of(instance), aim, modes, floats, seeds(n, LANES)) for n in range(8)], 1
+        [mode_changes(instance.arrays, guide_of(instance), target, modes, floats, seeds(n, LANES)) for n in range(8)], 1
     )
     assert set(changed.sum(axis=0)) == {1, 2, 3} and changed.max() == 1 and not changed[20:].any()
     assert changed[1::2].sum() > 3 * changed[::2].sum()
@@ -173,5 +171,5 @@ def test_mode_changes_repair_a_budget_and_spare_the_tasks_without_float():
 def test_a_budget_weighs_more_while_many_overspend_it_and_less_while_few_do():
     members = blank(Instance(spenders(2, 9)).shape, LANES)
     excess = np.int32([np.arange(LANES) < count for count in (0, 4, 5, 16, 0)])
-    pressure = adapted(np.float32([1, 1, 1, 4, 1 / 16]), members._replace(excess=excess), np.int32(1))
+    pressure = adapted_pressure(np.float32([1, 1, 1, 4, 1 / 16]), members._replace(excess=excess), np.int32(1))
     assert np.array(pressure) == pytest.approx([1 / 1.08, 1 / 1.08, 1.08, 4, 1 / 16])

@@ -13,7 +13,7 @@ from dgpjax.model.settings import Settings
 from dgpjax.runner.job import Instance
 from dgpjax.runner.search import search_stage
 from dgpjax.runner.solver import Solver
-from dgpjax.search.tradeoff.method import Frontier
+from dgpjax.search.tradeoff.frontier import Frontier
 from tests.random_problems import random_problem
 
 

@@ -15,14 +15,18 @@ from dgpjax.runner.execution.stacks import Stack
 from dgpjax.runner.execution.workers import Workers
 from dgpjax.runner.job import Budget, Instance, Job
 from dgpjax.runner.search import search
-from dgpjax.search.lists.guidance import useful_modes
-from dgpjax.search.lists.method import TaskLists
-from dgpjax.search.lists.suitability import suits
+from dgpjax.search.hybrid import search_for
+from dgpjax.search.lists.guide import useful_modes
+from dgpjax.search.lists.search import TaskLists
 from dgpjax.search.registry import solver_for
 from tests.brute_force import optimum
 from tests.random_problems import general_problem, random_problem
 
 SCHEDULES = 3000
+
+
+def suits(problem):
+    return search_for(problem) is TaskLists
 
 
 def unpaid(seed, tasks, **switches):
@@ -105,7 +109,7 @@ def test_resuming_gives_the_uninterrupted_result_also_with_another_budget(tmp_pa
             raise KeyboardInterrupt
         return advance(workers, until, *arguments)
 
-    monkeypatch.setattr("dgpjax.search.lists.method._members_for", lambda *_: 48)  # the same program
+    monkeypatch.setattr("dgpjax.search.lists.search._members_for", lambda *_: 48)  # the same program
     with monkeypatch.context() as patched, pytest.raises(KeyboardInterrupt):
         patched.setattr(Workers, "advance", interrupted)
         solve(crowded(1), generations=2, **options)

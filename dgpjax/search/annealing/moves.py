@@ -27,7 +27,7 @@ class Block(NamedTuple):
     first: Scalar
     end: Scalar
     longest_wait: Scalar | None = None
-    """Where plans have waits; 0 if no task gains by one."""
+    """It is None where plans have no waits, and 0 where no task gains by one."""
 
 
 class _Edit(NamedTuple):

@@ -1,1 +1,1 @@
-"""The search for the least makespan: a population of task lists, justified forward and backward."""
+"""The search for the least makespan: a population of activity lists, justified forward and backward."""

@@ -1,4 +1,7 @@
-"""New task lists: from a priority rule, and from two parents."""
+"""New activity lists and modes: from a priority rule, from two parents, and by mutation.
+
+Changes of mode are judged before any scheduling, by the budgets and by the tasks' float.
+"""
 
 from typing import Any, NamedTuple
 
@@ -7,17 +10,25 @@ import numpy as np
 from jaxtyping import Bool, Float32
 
 from dgpjax.kernels.axes import Array, ByTask, Flag, Seeds
-from dgpjax.kernels.indexing import column, count_up, own, reduce_rows, row, stored, take
+from dgpjax.kernels.indexing import column, count_up, loop, own, reduce_rows, row, stored, take, with_own
 from dgpjax.kernels.randomness import below, derive, uniform
 from dgpjax.scheduler.arrays import ProblemArrays
-from dgpjax.search.lists.guide import TOTAL, Guide
-from dgpjax.search.lists.members import Members, blank, mode_rows
+from dgpjax.search.lists.guide import TICKS, TOTAL, Guide
+from dgpjax.search.lists.population import Members, Target, blank, budget_penalty, excess_of, mode_rows, spends
 
 _MOST_BLUR = 1.5  # of the latest start of all
 _CUTS = 6
 _ONE_POINT_SHARE = 0.1
 _SHIFTS = 1.5
 _LONGEST_SHIFT, _MOST_LOOSENED = 4, 2  # typical lengths
+
+_CANDIDATES = 8
+_MOST_CHANGES = 3
+_FORCED_SHARE = 0.6
+_MOST_CAUTION = 1.5
+_MODE_BURDEN_WEIGHT = 0.3
+_CHANGED = -1
+"""Stands in for the float of a task whose mode has changed, so that it does not change again."""
 
 
 class Parent(NamedTuple):
@@ -30,7 +41,7 @@ class Parent(NamedTuple):
 
 class Child(NamedTuple):
     keys: Float32[Array, "task lane"]
-    """From 0 to three times the span."""
+    """What the tasks are sorted by, from 0 to three times the span."""
     modes: ByTask
     is_loose: Bool[Array, "task lane"]
     """The scheduler chooses these tasks' modes."""
@@ -56,7 +67,7 @@ def newcomers(problem: ProblemArrays, guide: Guide, seed: Seeds) -> Members:
 
 
 def _done_by(problem: ProblemArrays, guide: Guide, parent: Parent, cuts: Array) -> Array:
-    """[cut, lane]: the work that lies before each cut."""
+    """The work that lies before each cut, as [cut, lane]."""
     intensity = stored(guide.work[:, None] / jnp.maximum(parent.length, 1))
 
     def term(task: Array) -> Array:
@@ -102,3 +113,61 @@ def child_of(
     one, other = (each._replace(start=jnp.clip(each.start + shift, 0, span)) for each in (parent, mate))
     is_loose = is_new | (loosens & (is_shifted | (jnp.abs(parent.start - centre) <= radius)))
     return Child(*crossed(one, other, opens, closes, span), is_loose)
+
+
+class _Changed(NamedTuple):
+    modes: Array
+    floats: Array
+    excess: Array
+    time_won: Array
+    """The time that the changes so far have saved. Half of the lanes hope that the next task can use it."""
+
+
+def _other_mode(guide: Any, task: Array, label: Array, bits: Array) -> Array:
+    others = take(guide.choice_count, task) - 1
+    drawn = take(guide.choices, task, below(bits, jnp.maximum(others, 1)))
+    return jnp.where(drawn == label, take(guide.choices, task, others), drawn)
+
+
+def with_mode_changes(problem: Any, guide: Guide, target: Target, modes: ByTask, floats: ByTask, seed: Seeds) -> ByTask:
+    """Some lanes change one mode whatever it costs. Further changes must seem to gain, which pays for the first."""
+    tables, nth = problem.tables, column(_CANDIDATES)
+    is_forced, is_hopeful = uniform(derive(seed, 0)) < _FORCED_SHARE, derive(seed, 1) & 1 == 0
+    caution = jnp.where(target.is_strict, 0, uniform(derive(seed, 2)) * (_MOST_CAUTION * TICKS))
+    changes = 1 + below(derive(seed, 3), _MOST_CHANGES)
+
+    def written(table: Array, task: Array, value: Array) -> Array:
+        if problem.shape.wide:
+            return jnp.where(column(len(table)) == task, value.astype(table.dtype), table)
+        return with_own(table, (task, value))
+
+    def change(turn: Array, now: _Changed) -> _Changed:
+        bits, forces = derive(derive(seed, turn + 4), nth), is_forced & (turn == 0)
+        task = below(bits, problem.task_count)
+        label, spare = own(now.modes, task), own(now.floats, task)
+        drawn = _other_mode(guide, task, label, derive(bits, 0))
+        old, new = take(tables.tasks.mode_of, task, label), take(tables.tasks.mode_of, task, drawn)
+        longer = take(tables.modes.length, new) - take(tables.modes.length, old)
+        heavier = (take(guide.burden, new) - take(guide.burden, old)).astype(np.float32)
+        excess = (now.excess + spends(problem, new) - spends(problem, old)).swapaxes(0, 1)
+        delay = jnp.maximum(longer - spare - now.time_won, jnp.where(forces & (spare == 0), jnp.minimum(longer, 0), 0))
+        loss = (
+            budget_penalty(guide, excess)
+            - budget_penalty(guide, now.excess)
+            + jnp.floor(heavier * (guide.ticks_per_burden * _MODE_BURDEN_WEIGHT))
+            + jnp.floor(delay.astype(np.float32) * caution)
+            + jnp.floor(uniform(derive(bits, 1)) * jnp.where(forces, 3 * guide.task_ticks, 0))
+        )
+        loss = jnp.where((spare == _CHANGED) | (drawn == label), np.float32(np.inf), loss)
+        best = loss.argmin(axis=0).astype(np.int32)
+        takes = (own(loss, best) < jnp.where(forces, np.float32(np.inf), 0)) & (turn < changes)
+        task, label, drawn, spare, longer = (own(table, best) for table in (task, label, drawn, spare, longer))
+        return _Changed(
+            written(now.modes, task, jnp.where(takes, drawn, label)),
+            written(now.floats, task, jnp.where(takes, _CHANGED, spare)),
+            jnp.where(takes, jnp.where(nth == best, excess, 0).sum(axis=1, dtype=excess.dtype), now.excess),
+            jnp.where(takes & is_hopeful, jnp.maximum(now.time_won - longer, 0), now.time_won),
+        )
+
+    begun = _Changed(modes, floats, excess_of(problem, mode_rows(problem, modes)), jnp.zeros(len(seed), np.int32))
+    return loop(0, _MOST_CHANGES, change, begun).modes

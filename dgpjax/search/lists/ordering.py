@@ -1,4 +1,4 @@
-"""From a key for each task to a task list that keeps the links, and from a list's results back to the tasks."""
+"""From a key for each task to an activity list that keeps the links, and from a list's results back to the tasks."""
 
 from functools import cache
 
@@ -99,7 +99,7 @@ def task_list(
 
 
 def by_task(order: ByTask, tables: tuple[Array, ...], wide: bool) -> tuple[Array, ...]:
-    """Of tables by position."""
+    """Rearrange tables that are by position."""
     if wide:
         position = jnp.argsort(order, axis=0)
         return tuple(own(table, position) for table in tables)

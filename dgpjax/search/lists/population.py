@@ -1,4 +1,7 @@
-"""The population, in groups of one member a lane, and the choice of a group's mates."""
+"""The population of the list search: its members, how they are ranked, and how mates are chosen.
+
+A member is a schedule. The population is held in groups, with one member a lane, and one group is worked on at a time.
+"""
 
 from functools import partial
 from typing import Any, NamedTuple
@@ -9,20 +12,128 @@ import numpy as np
 from jax import lax
 from jaxtyping import Float32, Int
 
-from dgpjax.kernels.axes import Array, Flag, Scalar, Seeds
-from dgpjax.kernels.indexing import row, stored
+from dgpjax.kernels.axes import Array, ByTask, Flag, Lanes, Real, Scalar, Seeds
+from dgpjax.kernels.indexing import column, reduce_rows, row, stored, take
 from dgpjax.kernels.randomness import below, derive, uniform
-from dgpjax.search.lists.guide import Guide
-from dgpjax.search.lists.members import Aim, Members, rank_of
+from dgpjax.runner.incumbent import Incumbent
+from dgpjax.scheduler.arrays import ProblemArrays, Shape
+from dgpjax.scheduler.serial import past
+from dgpjax.scheduler.table_shape import MOST_SHORTFALL
+from dgpjax.search.lists.guide import TICKS, Guide
+
+UNSCHEDULED = MOST_SHORTFALL + 1
+"""The shortfall of a member that has no schedule yet."""
+_BURDEN_WEIGHT = 0.2
+_FAR = 0.75  # typical lengths
 
 _GIVING_WAY = 0.05
 _OVERSPENDERS, _PRESSURE_STEP, _PRESSURE_RANGE = 0.3, 0.08, (1 / 16, 4)
 
 
+class Members(NamedTuple):
+    """A group of schedules, one a lane."""
+
+    times: Int[Array, "*group 2 task lane"]
+    """What a forward pass and a backward pass sort the tasks by: their starts, each in its own direction of time."""
+    modes: Int[Array, "*group task lane"]
+    makespan: Int[Array, "*group lane"]
+    shortfall: Int[Array, "*group lane"]
+    excess: Int[Array, "*group budget lane"]
+    """What is spent, less the budget. A problem with no budgets has one that nothing spends."""
+    burden: Int[Array, "*group lane"]
+
+
+def blank(shape: Shape, lanes: int, *groups: int) -> Members:
+    assert shape.tables
+    return Members(
+        times=np.zeros((*groups, 2, shape.tasks, lanes), shape.time),
+        modes=np.zeros((*groups, shape.tasks, lanes), np.int16),
+        makespan=np.zeros((*groups, lanes), shape.time),
+        shortfall=np.full((*groups, lanes), UNSCHEDULED, np.int32),
+        excess=np.zeros((*groups, max(shape.tables.budgets, 1), lanes), shape.money),
+        burden=np.zeros((*groups, lanes), np.int32),
+    )
+
+
+class Target(NamedTuple):
+    """Members try for a makespan just under the record, and may overspend on the way there."""
+
+    makespan: Scalar
+    is_strict: Flag
+    """No schedule so far has kept all dates and budgets. Until one does, what a member misses them by comes first."""
+    deadline: Scalar
+    burden_weight: Real
+
+
+def target_of(problem: Any, guide: Guide, best: Incumbent, share_left: Real) -> Target:
+    assert best.shortfall is not None
+    burden_weight = guide.ticks_per_burden * _BURDEN_WEIGHT * share_left
+    return Target(best.makespan[0].astype(np.int32) - 1, best.shortfall[0] > 0, problem.deadline, burden_weight)
+
+
+class Rank(NamedTuple):
+    """Less is better, in this order."""
+
+    missed: Lanes
+    energy: Float32[Array, "lane"]
+
+    def is_within(self, other: "Rank", margin: Any = 0) -> Array:
+        return (self.missed < other.missed) | ((self.missed == other.missed) & (self.energy <= other.energy + margin))
+
+
+def budget_penalty(guide: Guide, excess: Array) -> Array:
+    """The ticks that overdrafts cost, summed over the first axis. A reserve earns a quarter as much."""
+    weight, reserve = (
+        each.reshape(-1, *[1] * (excess.ndim - 1)) for each in (guide.ticks_per_spend, guide.useful_reserve)
+    )
+    over = excess.astype(np.float32)
+    return jnp.ceil(jnp.maximum(over, jnp.maximum(over, -reserve) / 4) * weight).sum(axis=0)
+
+
+def rank_of(guide: Guide, target: Target, members: Members) -> Rank:
+    overdraft = jnp.minimum(jnp.maximum(members.excess, 0).sum(axis=0), members.shortfall).astype(np.int32)
+    missed = members.shortfall + jnp.where(target.is_strict, past(target.deadline, members.makespan), -overdraft)
+    too_long = past(target.makespan, members.makespan).astype(np.float32)
+    burden = jnp.floor(members.burden.astype(np.float32) * target.burden_weight)
+    return Rank(missed, too_long * TICKS + budget_penalty(guide, members.excess) + burden)
+
+
+def total(problem: ProblemArrays, table: Array) -> Array:
+    """The sum over the tasks of the first axis, without the padding."""
+
+    def term(task: Array) -> Array:
+        return jnp.where(task < problem.task_count, row(table, task), 0)
+
+    return reduce_rows(jnp.add, term, problem.shape.tasks, problem.shape.wide, problem.task_count)
+
+
+def mode_rows(problem: Any, modes: ByTask) -> ByTask:
+    return take(problem.tables.tasks.mode_of, column(len(modes)), modes)
+
+
+def spends(problem: Any, rows: Array) -> Array:
+    """What the modes in `rows` spend, as [row, budget, lane]."""
+    if not problem.shape.tables.budgets:
+        return jnp.zeros_like(rows[:, None], problem.shape.money)
+    return take(problem.tables.modes.extra_spend, rows[:, None], column(problem.shape.tables.budgets))
+
+
+def excess_of(problem: Any, rows: Array) -> Array:
+    spare = problem.tables.spare_budget[:, None] if problem.shape.tables.budgets else 0
+    return total(problem, spends(problem, rows)) - spare
+
+
+def distance(problem: ProblemArrays, guide: Guide, one: Members, other: Members, direction: Scalar) -> Lanes:
+    """How far the tasks lie apart in time. All far moves count the same, and so does another mode."""
+    far = jnp.clip(_FAR * guide.typical_length, 1, 2**17).astype(np.int32)
+    apart = jnp.abs(row(one.times, direction).astype(np.int32) - row(other.times, direction))
+    return total(problem, jnp.where(one.modes == other.modes, jnp.minimum(apart, far), far))
+
+
 class Population(NamedTuple):
     members: Members
     cycle: Int[Array, "group"]
-    """The one that each group was last visited in, or -1."""
+    """The cycle in which each group was last visited, or -1."""
     pressure: Float32[Array, "budget"]
     """What each budget's weight is multiplied by."""
 
@@ -30,7 +141,7 @@ class Population(NamedTuple):
         return jax.tree.map(lambda table: row(table, number), self.members)
 
 
-def adapted(pressure: Array, members: Members, groups: Scalar) -> Array:
+def adapted_pressure(pressure: Array, members: Members, groups: Scalar) -> Array:
     """A budget weighs more while too many members overspend it, and else less, so that they stay near its edge."""
     is_light = (members.excess > 0).sum(axis=1) > int(_OVERSPENDERS * len(members.makespan))
     step = 1 + _PRESSURE_STEP / groups.astype(np.float32)
@@ -49,11 +160,11 @@ def _drawn(tables: Any, lane: Array) -> Any:
     return jax.tree.map(lambda table: jnp.take(table, lane, axis=-1, mode="clip"), tables)
 
 
-def selected(guide: Guide, aim: Aim, members: Members, pool: Members, seed: Seeds) -> tuple[Members, Members]:
+def selected(guide: Guide, target: Target, members: Members, pool: Members, seed: Seeds) -> tuple[Members, Members]:
     """The members, of whom a few give way to better ones, and mates that have each won a contest of two."""
     one, other, rival = (stored(below(derive(seed, purpose), len(seed))) for purpose in range(3))
-    ranks = rank_of(guide, aim, pool)
+    ranks = rank_of(guide, target, pool)
     mate = stored(jnp.where(_drawn(ranks, one).is_within(_drawn(ranks, other)), one, other))
-    is_beaten = ~rank_of(guide, aim, members).is_within(_drawn(ranks, rival))
+    is_beaten = ~rank_of(guide, target, members).is_within(_drawn(ranks, rival))
     gives_way = stored(is_beaten & (uniform(derive(seed, 3)) < _GIVING_WAY))
     return jax.tree.map(partial(jnp.where, gives_way), _drawn(pool, rival), members), _drawn(pool, mate)

@@ -17,10 +17,9 @@ from dgpjax.runner.execution.devices import Devices
 from dgpjax.runner.job import Instance
 from dgpjax.runner.search import search, search_stage
 from dgpjax.runner.solver import Solver
-from dgpjax.search.annealing.rounds import Annealer
+from dgpjax.search.annealing.search import Annealer
 from dgpjax.search.hybrid import hybrid
-from dgpjax.search.tradeoff.method import DEADLINES_PER_ISLAND, Frontier
-from dgpjax.search.tradeoff.points import Point, points_of, thinned, undominated
+from dgpjax.search.tradeoff.frontier import DEADLINES_PER_ISLAND, Frontier, Point, points_of, thinned, undominated
 
 _SHARES = {"fastest and cheapest": 1, "cost/time curve": 3, "the plan": 4, "nearby deadlines": 2, "bound": 0.4}
 _FIRST_BOUND_SHARE = 0.25
@@ -66,16 +65,9 @@ def tradeoff(
     """The searches share `time_limit`, or make `generations` each."""
     settings = Settings(method="hybrid", time_limit=time_limit, generations=generations, seed=seed)
     execution = Execution(device=device, progress=progress)
-    if _only_time_varies(problem):
+    if problem.only_makespan_matters:
         return _fastest(problem, settings, execution)
     return _Stages(problem, settings, execution).run()
-
-
-def _only_time_varies(problem: Problem) -> bool:
-    table = problem.mode_table
-    first = table.first_mode[:-1]
-    same_cost = np.array_equal(np.minimum.reduceat(table.cost, first), np.maximum.reduceat(table.cost, first))
-    return same_cost and (len(table.task) == len(first) or not any(problem.money.hire_costs))
 
 
 def _fastest(problem: Problem, settings: Settings, execution: Execution) -> Tradeoff:

@@ -1,12 +1,15 @@
-"""Population annealing of task order and allocation together.
+"""Population annealing of the task order and the modes together.
 
 A generation is some rounds. A round resamples the chains, schedules the tasks before one block of positions once,
-and then tries a few moves that start in that block, so each move schedules only what follows it.
+and then tries a few moves that start in that block, so each move schedules only what follows it. Lane i aims at
+`deadlines[i % len(deadlines)]`, and each deadline keeps the best schedule that any lane finds for it.
 
-Lane i aims at `deadlines[i % len(deadlines)]`, and each deadline keeps the best that any lane finds for it.
+`anneal` is the kernel. `Annealing` sets its cycles and temperatures between calls.
 """
 
-from dataclasses import replace
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import jax
@@ -19,8 +22,12 @@ from jaxtyping import Float32, Int
 from dgpjax.kernels.axes import Array, ByTask, Flag, Keys, Lanes, Real, Scalar, Seeds
 from dgpjax.kernels.indexing import count_up, loop, take
 from dgpjax.kernels.randomness import below, derive, step_seed, uniform
-from dgpjax.runner.incumbent import Fitness, Incumbent, fitness_of, fittest, lanes_of
+from dgpjax.model.result import Run
+from dgpjax.runner import runs
+from dgpjax.runner.incumbent import Fitness, Incumbent, fitness_of, fittest, lanes_of, no_incumbent
+from dgpjax.runner.job import Instance, Job, Tile
 from dgpjax.runner.log import STOOD_STILL, Log, generations
+from dgpjax.runner.method import Call, Method
 from dgpjax.scheduler.arrays import ProblemArrays, Shape
 from dgpjax.scheduler.plans import Schedules
 from dgpjax.scheduler.serial import lateness, schedule, schedule_prefix
@@ -30,13 +37,16 @@ from dgpjax.search.annealing.chains import (
     Chains,
     Energy,
     Outcome,
-    Starts,
+    blank_chains,
     copied,
-    rise,
-    starting_plans,
+    energy_change,
     steps_per_round,
 )
+from dgpjax.search.annealing.scales import scales_of
+from dgpjax.search.annealing.starts import Starts, gains_from_the_manager, starting_plans, starts_of, uses_relaxation
+from dgpjax.search.evolution.encodings import Trees
 from dgpjax.search.evolution.generation import Rules
+from dgpjax.search.evolution.method import rules_of
 
 _PENALTY_STEP = 1.15
 _QUENCH_FROM = 0.85
@@ -48,12 +58,18 @@ _cooling = optax.join_schedules(
 )
 """The temperature by thousandths of a cycle: a slow fall to a tenth, then a quench that settles the last cents."""
 
+_CYCLE_AT_32_TASKS = 50
+_MOST_RELAXATIONS, _SECONDS_A_RELAXATION = 3, 1.5
+_HEAT = 0.55
+_AMPLE_MOVES_PER_TASK = 200
+_RESAMPLING_AT_30_TASKS = 2
+
 
 class Clock(NamedTuple):
     """The host's record of the cooling, which the kernel hands back as it is."""
 
     last_generation: Scalar
-    """Of the budget that the current cycle was cut to fit."""
+    """The end of the budget that the current cycle was cut to fit."""
     cycle_began: Real
     searching_since: Real
 
@@ -63,7 +79,7 @@ class Annealer(NamedTuple):
     penalty: Float32[Array, "lane"]
     """The price of a unit of lateness."""
     best: Incumbent
-    """With a lane for each deadline."""
+    """It has a lane for each deadline."""
     best_order: Int[Array, "task deadline"]
     clock: Clock
 
@@ -73,7 +89,7 @@ class Parameters(NamedTuple):
 
     key: Keys
     rules: Rules
-    """For the trees that some chains start from."""
+    """They breed the trees that some chains start from."""
     deadlines: Int[Array, "deadline"]
     starts: Starts
     target: Scalar
@@ -92,14 +108,14 @@ class Parameters(NamedTuple):
 
 
 def rounds_per_generation(shape: Shape) -> int:
-    """Fewer for large problems, to keep a generation short."""
+    """Large problems get fewer rounds, which keeps a generation short."""
     return min(24, max(1, 24 * 1024 // (shape.tasks * shape.resources)))
 
 
 def _resampled(problem: ProblemArrays, energy: Energy, chains: Chains, seed: Seeds, rate: Real, phase: Real) -> Chains:
     """A chain becomes a copy of a random rival with a chance in proportion to how much better that is."""
     rival = below(derive(seed, 0), CHAINS)
-    gain = -rise(problem, energy, copied(problem, chains.outcome, rival), chains.outcome)
+    gain = -energy_change(problem, energy, copied(problem, chains.outcome, rival), chains.outcome)
     # Early on, a chain is shielded from rivals with another team, so that teams are compared once they are tuned.
     other_team = jnp.any(copied(problem, chains.plans.excluded, rival) != chains.plans.excluded, axis=0)
     shield = jnp.where(other_team, _TEAM_SHIELD * (1 - phase) * chains.outcome.cost.astype(np.float32), 0)
@@ -135,7 +151,7 @@ def _round(
     phase: Real,
     is_fresh: Flag,
 ) -> tuple[Annealer, Lanes]:
-    """Also counts the schedules that were on time."""
+    """Resample the chains and try some moves. Also returns how many of each lane's schedules were on time."""
     tasks = problem.task_count
     by_lane = replace(problem, deadline=jnp.tile(parameters.deadlines, CHAINS // len(parameters.deadlines)))
     temperature = parameters.heat * _cooling(1000 * phase).astype(np.float32)
@@ -157,7 +173,7 @@ def _round(
         done = schedule(problem, plans, before)
         outcome = Outcome(done.cost, done.makespan, done.last_finish, done.shortfall)
         tolerance = -temperature * jnp.log(1 - uniform(derive(step_bits, 5)))
-        accepts = unmeasured | (rise(by_lane, energy, outcome, state.chains.outcome) <= tolerance)
+        accepts = unmeasured | (energy_change(by_lane, energy, outcome, state.chains.outcome) <= tolerance)
         tried = Chains(plans, done.mode, outcome)
         state = state._replace(chains=jax.tree.map(lambda new, old: jnp.where(accepts, new, old), tried, state.chains))
         schedules = done._replace(last_finish=None)
@@ -214,3 +230,103 @@ def anneal(
         return state, Log(state.chains.outcome.cost[:, None], *counts)
 
     return generations(generation, state, first, count)
+
+
+def cycle_length(shape: Shape) -> int:
+    """The generations of one cooling. Small problems gain more from starting again than from cooling slower."""
+    return round(_CYCLE_AT_32_TASKS * (shape.tasks / 32) ** 1.5 * 24 / rounds_per_generation(shape))
+
+
+def _cycle(shape: Shape, generation: int) -> range:
+    """The whole cycle that a generation is in, whatever the budget."""
+    length = cycle_length(shape)
+    first = max(generation - 1, 0) // length * length + 1
+    return range(first, first + length)
+
+
+@dataclass(frozen=True)
+class Annealing(Method[Annealer]):
+    """Generation 0 starts the chains; cycles of cooling follow, each from new chains and the last one cut to fit."""
+
+    warm_start: Annealer | None = None
+    """The end of an earlier search, whose chains the first cycle takes over."""
+
+    def deadlines(self, job: Job) -> list[int | None]:
+        return [job.problem.deadline]
+
+    def tile(self, instance: Instance) -> Tile:
+        shape = instance.shape
+        schedules = CHAINS * steps_per_round(shape) * rounds_per_generation(shape)
+        return Tile(lanes=CHAINS, schedules=schedules, variant=uses_relaxation(instance.problem))
+
+    def prepare(self, jobs: Sequence[Job[Annealer]]) -> float:
+        if not jobs[0].instance.derive(gains_from_the_manager):
+            return 0.0
+        from dgpjax.search.managers.head_start import give_head_starts  # few searches need the managers
+
+        return give_head_starts(jobs)
+
+    def init(self, job: Job[Annealer]) -> Annealer:
+        best, clock = no_incumbent(job.shape, len(self.deadlines(job))), Clock(np.int32(0), *np.zeros(2, np.float32))
+        return self.warm_start or Annealer(
+            blank_chains(job.shape), np.zeros(CHAINS, np.float32), best, best.mode, clock
+        )
+
+    def step(self, job: Job[Annealer], most: int) -> Call:
+        generation, cycle, was = job.generation, _cycle(job.shape, job.generation), job.state.clock
+        restarts = generation == cycle.start > 1 if generation else not self.warm_start
+        clock = Clock(
+            last_generation=np.int32(job.budget.last_generation),
+            cycle_began=np.float32(job.seconds if generation <= 1 or restarts else was.cycle_began),
+            searching_since=np.float32(job.seconds if generation <= 1 else was.searching_since),
+        )
+        count = min(most, cycle.stop - generation) if generation else 1
+        return Call(anneal, job.state._replace(clock=clock), count, self._parameters(job, clock), (np.bool_(restarts),))
+
+    def results(self, job: Job[Annealer]) -> list[Run]:
+        return [runs.best_run(job, 0, self.settings.method, order=job.state.best_order[:, 0])]
+
+    def can_resume(self, job: Job[Annealer]) -> bool:
+        """A cycle that was cut to fit a smaller budget has cooled too fast."""
+        planned = int(job.state.clock.last_generation)
+        was_cut = planned != job.budget.last_generation and planned < _cycle(job.shape, job.generation - 1)[-1]
+        return job.generation <= 1 or job.budget.is_timed or not was_cut
+
+    def _relaxations(self, job: Job) -> tuple[int, ...]:
+        if not uses_relaxation(job.problem):
+            return ()
+        affordable = 1 if self.warm_start else job.budget.seconds / _SECONDS_A_RELAXATION
+        return int(np.clip(affordable, 1, _MOST_RELAXATIONS)), job.island % 2
+
+    def _parameters(self, job: Job[Annealer], clock: Clock) -> Parameters:
+        shape, scales = job.shape, job.instance.derive(scales_of)
+        deadlines = tuple(math.inf if deadline is None else deadline for deadline in self.deadlines(job))
+        tasks, rounds, cycle = len(job.problem.tasks), rounds_per_generation(shape), _cycle(shape, job.generation)
+        phase_step = 1 / (rounds * max(1, min(len(cycle), job.budget.last_generation + 1 - cycle.start)))
+        clock_phase = clock_step = 0.0
+        if job.budget.is_timed and job.generation:
+            left = max(job.budget.seconds - float(clock.cycle_began), 1e-9)
+            clock_phase = (job.seconds - float(clock.cycle_began)) / left
+            if job.generation > 1:
+                clock_step = (job.seconds - float(clock.searching_since)) / ((job.generation - 1) * rounds) / left
+        # Generation 0 must not depend on the budget, or a larger one could not continue from it.
+        step = max(phase_step, clock_step) if job.generation else 1 / len(cycle) / rounds
+        # With few moves a task there is no time to recover from heat, or to let weak chains catch up.
+        heat = _HEAT * scales.heat * min(1, steps_per_round(shape) / step / tasks / _AMPLE_MOVES_PER_TASK) ** 0.7
+        return Parameters(
+            key=job.keys,
+            rules=rules_of(self.settings, Trees(self.settings.height_for(tasks))),
+            deadlines=np.minimum(deadlines, shape.never).astype(shape.time),
+            starts=job.instance.derive(starts_of, deadlines, *self._relaxations(job))._replace(managed=job.head_start),
+            target=shape.money(job.bound.cost_units if job.bound else -1),
+            blocks=np.int32(min(8, -(-tasks // 12))),
+            longest_wait=None if shape.plain else np.int32(scales.longest_wait),
+            heat=np.float32(heat),
+            resampling=np.float32(_RESAMPLING_AT_30_TASKS * max(1, tasks / 30) ** 2 * step * len(set(deadlines))),
+            idleness_cap=shape.time(max(1, round(scales.length / 2))),
+            penalty_range=np.array([heat / scales.length / 10, 2 * scales.dearest_move], np.float32),
+            cycle_first=np.int32(cycle.start),
+            phase_step=np.float32(phase_step),
+            clock_phase=np.float32(clock_phase),
+            clock_step=np.float32(clock_step),
+        )

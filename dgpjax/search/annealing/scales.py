@@ -21,10 +21,12 @@ def by_mode(problem: Problem, values: np.ndarray) -> np.ma.MaskedArray:
 
 
 class Scales(NamedTuple):
-    """In time units and money units."""
+    """Lengths are in time units and the rest in money units."""
 
     length: float
+    """The mean duration of a mode."""
     heat: float
+    """How much a typical move changes the cost."""
     dearest_move: float
     longest_wait: int
 
@@ -36,10 +38,10 @@ def scales_of(instance: Instance) -> Scales:
     # A move changes the makespan by about a fifth of a task, and a task's wages by their spread.
     heat = money.overhead * length / 5.5 + _WAGE_SPREAD_WEIGHT * wages.std(axis=1).mean() + np.mean(hire_costs) / 50
     dearest_move = float(wages.max() + max(hire_costs) + money.overhead + 1)
-    return Scales(length, max(float(heat), 0.1), dearest_move, _longest_wait(problem))
+    return Scales(length, max(float(heat), 0.1), dearest_move, longest_useful_wait(problem))
 
 
-def _longest_wait(problem: Problem) -> int:
+def longest_useful_wait(problem: Problem) -> int:
     """Some order of placing every task as early as it can is optimal, unless a task may start before a predecessor
     does, or a task that pauses freely has a start that matters apart from its finish. Only then can a wait gain."""
     tasks, links = problem.tasks, [link for links in problem.constraints for link in links]

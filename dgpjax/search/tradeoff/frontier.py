@@ -1,6 +1,10 @@
-"""The schedules that the stages find, compared before any is built and checked, which is slow on a large project."""
+"""Annealing towards many deadlines at once, and the points of the cost/time curve that it finds.
+
+Points are compared before any is built and checked, since that is slow on a large project.
+"""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +12,32 @@ import numpy as np
 from dgpjax.model.result import Run
 from dgpjax.runner import runs
 from dgpjax.runner.job import Job
+from dgpjax.search.annealing.search import Annealing
+
+DEADLINES_PER_ISLAND = 32
 
 _MOST_PLACEMENTS, _FEWEST_POINTS = 60_000, 12
 
 
+@dataclass(frozen=True)
+class Frontier(Annealing):
+    """The islands deal out `wanted` among themselves, and keep the best schedule for each in their state."""
+
+    wanted: tuple[int | None, ...] = (None,)
+
+    def deadlines(self, job: Job) -> list[int | None]:
+        shares = -(-len(self.wanted) // DEADLINES_PER_ISLAND)
+        mine = self.wanted[job.island % shares :: shares]
+        return [mine[group % len(mine)] for group in range(DEADLINES_PER_ISLAND)]
+
+    def results(self, job: Job) -> list[Run]:
+        """No runs are built yet, since another stage will beat most of them."""
+        return []
+
+
 class Point(NamedTuple):
     shortfall: int
-    """Of the due dates, fixed starts and budgets; the deadline is not counted."""
+    """By how much it misses due dates, fixed starts and budgets. The deadline is not counted."""
     makespan: int
     cost: int
     job: Job
@@ -38,7 +61,7 @@ def points_of(jobs: Iterable[Job]) -> Iterator[Point]:
 
 
 def undominated(points: Iterable[Point]) -> list[Point]:
-    """From the fastest to the cheapest, of those that miss least."""
+    """The points that none beats on both time and cost, among those that miss least, from the fastest on."""
     curve: list[Point] = []
     for point in sorted(points, key=lambda point: (point.shortfall, point.makespan, point.cost)):
         if not curve or (point.cost < curve[-1].cost and point.shortfall == curve[-1].shortfall):
@@ -47,7 +70,7 @@ def undominated(points: Iterable[Point]) -> list[Point]:
 
 
 def thinned(curve: list[Point], chosen: Point) -> list[Point]:
-    """On a large project: both ends, the chosen point's neighbours, and others evenly between."""
+    """A large project keeps only both ends, the chosen point's neighbours, and some points evenly between."""
     most = max(_FEWEST_POINTS, _MOST_PLACEMENTS // len(chosen.job.problem.tasks))
     if len(curve) <= most:
         return curve
