@@ -2,12 +2,10 @@
 
 from functools import cache
 
-from dgpjax.model.problem import Problem
 from dgpjax.model.settings import Settings
 from dgpjax.runner.job import Instance
 from dgpjax.runner.method import Method
 from dgpjax.runner.solver import Solver
-from dgpjax.scheduler.selection import fits_gap_lists
 from dgpjax.search.annealing.scales import longest_useful_wait
 from dgpjax.search.annealing.search import Annealing
 from dgpjax.search.lists.search import TaskLists
@@ -16,10 +14,11 @@ _MOST_TASKS_FOR_WAITS = 12
 """The annealer's waits reach optima that no task order does, but only in tiny problems often enough to matter."""
 
 
-def search_for(problem: Problem) -> type[Method]:
+def search_for(instance: Instance) -> type[Method]:
     """The list search minimises a makespan under capacities. The annealer takes any problem."""
+    problem = instance.problem
     needs_waits = len(problem.tasks) <= _MOST_TASKS_FOR_WAITS and longest_useful_wait(problem)
-    if problem.only_makespan_matters and not fits_gap_lists(problem) and not needs_waits:
+    if problem.only_makespan_matters and not instance.shape.plain and not needs_waits:
         return TaskLists
     return Annealing
 
@@ -27,6 +26,6 @@ def search_for(problem: Problem) -> type[Method]:
 def hybrid(settings: Settings) -> Solver:
     @cache
     def method(instance: Instance) -> Method:
-        return search_for(instance.problem)(settings)
+        return search_for(instance)(settings)
 
     return Solver(settings, settings.method, method, islands=True, bounded=True)

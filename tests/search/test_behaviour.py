@@ -52,6 +52,7 @@ def test_edge_cases(method, generations):
 
 
 @pytest.mark.parametrize("method", SEARCHES)
+@pytest.mark.slow
 def test_a_run_is_the_same_alone_in_any_batch_and_in_either_layout(method):
     def searched(problems, runs, **execution):
         result = search(problems, solver_for(Settings(runs=runs, **budget(method))), Execution(**execution))
@@ -76,6 +77,7 @@ def test_a_search_improves_on_its_start_and_differs_by_seed(method):
 
 
 @pytest.mark.parametrize("method", SEARCHES)
+@pytest.mark.slow
 def test_pauses_lags_long_times_and_large_money(method):
     problem = random_problem(5, 25, 3, 9000, money=7_000_000.01)
     paused = Task("paused", {"R4": 9000}, pausable=True)
@@ -90,6 +92,7 @@ def test_pauses_lags_long_times_and_large_money(method):
 
 
 @pytest.mark.parametrize("method", [*SEARCHES, "greedy-cost"])
+@pytest.mark.slow
 def test_each_step_lowers_for_cuda_without_host_callbacks(method):
     job = Job(Instance(random_problem(5, 25), wide=True), range(1))
     search = solver_for(Settings(method=method)).method(job.instance)
@@ -98,8 +101,10 @@ def test_each_step_lowers_for_cuda_without_host_callbacks(method):
     arguments = Stack(2, wide=True).arguments([job.instance.arrays], [call], 0)
     flat, leaves = jax.jit(program_of(call.kernel, arguments, native=False)), jax.tree.leaves(arguments)
     exported = jax.export.export(flat, platforms=["cuda"])(*leaves)
-    assert exported.platforms == ("cuda",)
-    assert "stablehlo.custom_call" not in exported.mlir_module()  # as every callback is
+    module = exported.mlir_module()
+    assert "stablehlo.while" in module  # the placing loop is in the program
+    assert "stablehlo.custom_call" not in module  # as every callback is
+    assert "inlineable" not in module  # a mark that only a CPU's program may carry
 
 
 def test_the_best_tree_decodes_to_the_best_schedule():
@@ -109,6 +114,7 @@ def test_the_best_tree_decodes_to_the_best_schedule():
         assert problem.money.amount(reference.schedule(problem, reference.decode(tree, 30))[1]) == run.cost
 
 
+@pytest.mark.slow
 def test_only_new_trees_are_counted_and_an_odd_member_has_no_partner():
     def evaluations(**chances):
         return solve(EXAMPLES[0], population=7, generations=1, **chances).evaluations
@@ -116,6 +122,7 @@ def test_only_new_trees_are_counted_and_an_odd_member_has_no_partner():
     assert [evaluations(crossover=c, mutation=m) for c, m in ((0, 0), (0, 1), (1, 0))] == [7, 14, 13]
 
 
+@pytest.mark.slow
 def test_a_sweep_and_mixed_sizes_compile_once():
     mixed = [random_problem(tasks, tasks, 1 + tasks % 4, rich=False, deadline=40 + tasks) for tasks in range(1, 33)]
     solve([replace(EXAMPLES[0], name=problem.name) for problem in mixed], generations=1)
@@ -130,6 +137,7 @@ def test_the_default_height_grows_to_fit():
 
 
 @pytest.mark.parametrize("selection", ["tournament", "roulette", "ranking"])
+@pytest.mark.slow
 def test_while_nobody_is_on_time_the_search_shortens_the_schedule(selection):
     problems = [replace(problem, deadline=10) for problem in EXAMPLES]
     first, last = (solve(problems, generations=generations, selection=selection).runs for generations in (0, 40))
@@ -173,6 +181,7 @@ def test_the_tradeoff_curve_is_the_true_one():
     assert (found.result.best.makespan, found.result.best.cost) == max(point for point in true if point[0] <= 5)
 
 
+@pytest.mark.slow
 def test_every_strategy_gives_the_benchmark_costs(shared):
     expected = {row["name"]: row for row in csv.DictReader((shared / "bench/expected.csv").read_text().splitlines())}
     problems = read_all(f"{shared}/bench/j*")
@@ -184,6 +193,7 @@ def test_every_strategy_gives_the_benchmark_costs(shared):
             assert run.cost == float(expected[run.instance][column])
 
 
+@pytest.mark.slow
 def test_hybrid_finds_the_least_cost_of_imopse_files(shared):
     for problem in read_all(f"{shared}/data/imopse/100_10_*"):
         rates = {resource.id: resource.rate for resource in problem.resources}
@@ -192,6 +202,7 @@ def test_hybrid_finds_the_least_cost_of_imopse_files(shared):
         assert (run.status, run.cost) == ("optimal", pytest.approx(least, abs=1e-6))
 
 
+@pytest.mark.slow
 def test_the_method_in_the_design_page_runs_and_resumes(tmp_path):
     (source,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/design.md").read_text(encoding="utf-8"), re.DOTALL)
     exec(source, page := {"__name__": __name__})

@@ -21,6 +21,7 @@ MIXED = [general_problem(seed, 24, 3, 4) for seed in range(4)]
 
 
 @pytest.mark.parametrize("method", ["dgp", "ga", "mao", "hybrid"])
+@pytest.mark.slow
 def test_a_search_improves_on_its_start(method):
     """Without their links the tasks compete, which leaves something to find."""
     larger = [general_problem(seed, 32, 3, 9, due=False, start=False) for seed in range(4)]
@@ -30,6 +31,7 @@ def test_a_search_improves_on_its_start(method):
     assert all(after <= before for before, after in zip(*ranks, strict=True)) and ranks[0] != ranks[1]
 
 
+@pytest.mark.slow
 def test_hybrid_gives_the_same_run_in_either_layout():
     solver = solver_for(Settings(method="hybrid", generations=0))
     assert (
@@ -38,6 +40,7 @@ def test_hybrid_gives_the_same_run_in_either_layout():
     )
 
 
+@pytest.mark.slow
 def test_hybrid_reaches_optima_that_need_a_wait():
     problems = [replace(problem, name=name) for name, (problem, *_) in NAMED.items()]
     for run in solve(problems, method="hybrid", generations=3).runs:
@@ -46,6 +49,7 @@ def test_hybrid_reaches_optima_that_need_a_wait():
         assert starts.items() <= {placement.task: placement.start for placement in run.schedule}.items()
 
 
+@pytest.mark.slow
 def test_hybrid_reaches_the_optimum_of_small_problems():
     cases = [solved(seed) for seed in range(60) if seed % 4 and not solved(seed)[0].is_plain]
     runs = solve([problem for problem, _, _ in cases], method="hybrid", generations=2).runs
@@ -54,6 +58,7 @@ def test_hybrid_reaches_the_optimum_of_small_problems():
         assert cost is None or run.lower_bound <= run.cost == problem.money.amount(cost), problem.name
 
 
+@pytest.mark.slow
 def test_a_large_problem_starts_from_modes_that_just_fit():
     """The junior has time for the 20 tasks on which it saves most, and no rule that looks at one task finds them."""
     modes = [[Mode(2, {"junior": 1}), Mode(2, {"senior": 1}, cost=number * 7 % 40)] for number in range(40)]
@@ -76,12 +81,14 @@ def test_nothing_to_decide_needs_no_search_and_no_program():
     assert program_count() == before
 
 
+@pytest.mark.slow
 def test_where_time_is_free_the_curve_is_the_fastest_plan():
     problem, makespan, _ = NAMED["a task starts before its predecessor"]
     found = tradeoff(replace(problem, overhead=0), generations=2)
     assert [(run.makespan, run.cost, run.status) for run in found.curve] == [(makespan, 0, "optimal")]
 
 
+@pytest.mark.slow
 def test_functional_schedules_general_problems_under_jit_and_vmap():
     strategies = np.random.default_rng(0).integers(0, 6, (len(MIXED), 24))
     done = jax.jit(jax.vmap(f.schedule))(f.pack(MIXED), strategies)

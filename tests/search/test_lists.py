@@ -97,6 +97,7 @@ def backward_pass(problem, mirror, end, plans):
 
 
 @pytest.mark.parametrize("placer", [None, "timeline"])
+@pytest.mark.slow
 def test_a_backward_pass_schedules_the_problem_in_reverse(placer, monkeypatch):
     if placer:
         monkeypatch.setattr("dgpjax.scheduler.arrays.cpu_placer", lambda _: placer)

@@ -19,7 +19,7 @@ def fixed_order(genes=0):
     return Plans(np.full_like(order, genes), np.zeros((4, LANES), bool), order, order, np.ones((4, LANES), np.float32))
 
 
-@pytest.mark.parametrize("wide", [False, True], ids=["narrow", "wide"])
+@pytest.mark.parametrize("wide", [False, pytest.param(True, marks=pytest.mark.slow)], ids=["narrow", "wide"])
 @settings(max_examples=15)
 @given(seed=st.integers(0, 10**6), tasks=st.integers(1, 32), resources=st.integers(1, 4))
 def test_moves_keep_every_link_and_leave_earlier_positions_alone(wide, seed, tasks, resources):
@@ -55,7 +55,7 @@ def test_moves_reorder_reassign_drop_and_add():
     assert all(np.array_equal(new, old) for new, old in zip(still, start, strict=True))
 
 
-@pytest.mark.parametrize("wide", [False, True], ids=["narrow", "wide"])
+@pytest.mark.parametrize("wide", [False, pytest.param(True, marks=pytest.mark.slow)], ids=["narrow", "wide"])
 @pytest.mark.parametrize("gene", PACED)
 def test_a_paced_gene_weighs_effort_against_finish(gene, wide):
     length, free = np.array([[10], [8], [12], [9]]), np.array([[0], [30], [60], [4]])

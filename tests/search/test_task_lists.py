@@ -26,7 +26,7 @@ SCHEDULES = 3000
 
 
 def suits(problem):
-    return search_for(problem) is TaskLists
+    return search_for(Instance(problem)) is TaskLists
 
 
 def unpaid(seed, tasks, **switches):
@@ -70,6 +70,7 @@ def test_modes_that_cannot_help_are_not_tried():
     assert useful_modes(replace(problem, resources=[Resource("R", busy=[(1, 2)])])).tolist() == [1, 1, 1, 0, 1]
 
 
+@pytest.mark.slow
 def test_it_finds_the_optimum_of_tiny_problems():
     switches = {"finish_links": False, "negative_lags": False, "pausable": False}
     problems = [problem for seed in range(25) if suits(problem := unpaid(seed, 5, **switches))]
@@ -78,6 +79,7 @@ def test_it_finds_the_optimum_of_tiny_problems():
         assert (run.cost if run.meets_deadline else None) == optimum(problem)[0]
 
 
+@pytest.mark.slow
 def test_with_every_feature_it_is_no_worse_than_the_greedy_order():
     problems = [unpaid(seed, 24, deadline=60) for seed in range(8)]
     first, last = (solve(problems, method="hybrid", schedules=count).runs for count in (1, SCHEDULES))
@@ -90,6 +92,7 @@ def test_it_makes_exactly_the_schedules_allowed(schedules):
     assert solve(crowded(1), method="hybrid", schedules=schedules).evaluations == schedules
 
 
+@pytest.mark.slow
 def test_a_run_is_the_same_alone_in_any_batch_and_in_either_layout():
     def searched(problems, runs=1, seed=0, **execution):
         settings = Settings(method="hybrid", schedules=330, runs=runs, seed=seed)
@@ -101,6 +104,7 @@ def test_a_run_is_the_same_alone_in_any_batch_and_in_either_layout():
     assert searched([crowded(1)], seed=1) != alone
 
 
+@pytest.mark.slow
 def test_resuming_gives_the_uninterrupted_result_also_with_another_budget(tmp_path, monkeypatch):
     advance, options = Workers.advance, {"method": "hybrid", "checkpoint_dir": tmp_path, "checkpoint_every": 1}
 
@@ -130,6 +134,7 @@ def test_islands_share_their_best_only_under_a_time_limit(budget):
     assert all(call.options.has_neighbours == budget.is_timed for call in calls)
 
 
+@pytest.mark.slow
 def test_it_packs_a_cut_up_rectangle_and_stops_there():
     draw, pieces = random.Random(3), [(60, 12)]
     while len(pieces) < 24:
@@ -144,6 +149,7 @@ def test_it_packs_a_cut_up_rectangle_and_stops_there():
     assert (run.status, run.makespan) == ("optimal", 60) and run.evaluations < 10**5
 
 
+@pytest.mark.slow
 def test_a_step_lowers_for_cuda_without_host_callbacks():
     job, method = Job(Instance(crowded(1), wide=True), range(1)), TaskLists(Settings(method="hybrid"))
     job.state = method.init(job)

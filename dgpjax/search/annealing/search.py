@@ -257,7 +257,7 @@ class Annealing(Method[Annealer]):
     def tile(self, instance: Instance) -> Tile:
         shape = instance.shape
         schedules = CHAINS * steps_per_round(shape) * rounds_per_generation(shape)
-        return Tile(lanes=CHAINS, schedules=schedules, variant=uses_relaxation(instance.problem))
+        return Tile(lanes=CHAINS, schedules=schedules, variant=uses_relaxation(instance))
 
     def prepare(self, jobs: Sequence[Job[Annealer]]) -> float:
         if not jobs[0].instance.derive(gains_from_the_manager):
@@ -293,7 +293,7 @@ class Annealing(Method[Annealer]):
         return job.generation <= 1 or job.budget.is_timed or not was_cut
 
     def _relaxations(self, job: Job) -> tuple[int, ...]:
-        if not uses_relaxation(job.problem):
+        if not uses_relaxation(job.instance):
             return ()
         affordable = 1 if self.warm_start else job.budget.seconds / _SECONDS_A_RELAXATION
         return int(np.clip(affordable, 1, _MOST_RELAXATIONS)), job.island % 2

@@ -21,7 +21,6 @@ from dgpjax.runner.job import Instance
 from dgpjax.scheduler.arrays import ProblemArrays, padded
 from dgpjax.scheduler.holders import holder_of, may_exclude
 from dgpjax.scheduler.plans import Plans
-from dgpjax.scheduler.selection import fits_gap_lists
 from dgpjax.scheduler.strategies import NAMED, PATIENT
 from dgpjax.search.annealing import moves
 from dgpjax.search.annealing.chains import CHAINS, steps_per_round
@@ -101,17 +100,17 @@ def _guidance(instance: Instance) -> _Guidance:
     return _Guidance(_orders(instance.problem, tails), worth, max(worth.natural, *tails))
 
 
-def uses_relaxation(problem: Problem) -> bool:
+def uses_relaxation(instance: Instance) -> bool:
     """Whether there are too many choices for annealing to balance the loads by itself. The paper's have fewer."""
-    tasks = len(problem.tasks)
-    is_large = tasks > 128 and len(problem.resources) > 8 if fits_gap_lists(problem) else tasks > 32
+    problem, tasks = instance.problem, len(instance.problem.tasks)
+    is_large = tasks > 128 and len(problem.resources) > 8 if instance.shape.plain else tasks > 32
     return is_large and len(problem.mode_table.task) > tasks
 
 
 def gains_from_the_manager(instance: Instance) -> bool:
     """Whether many tasks are to be fitted whole between bookings, and time is what costs."""
     problem, (tasks, resources) = instance.problem, _FEWEST_MANAGED
-    if len(problem.tasks) < tasks or len(problem.resources) < resources or not fits_gap_lists(problem):
+    if len(problem.tasks) < tasks or len(problem.resources) < resources or not instance.shape.plain:
         return False
     is_packing = any(problem.bookings) and 2 * sum(bool(task.pausable) for task in problem.tasks) < len(problem.tasks)
     return is_packing and 2 * problem.money.overhead >= max(sum(problem.money.rates), 1)
