@@ -11,10 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dgpjax import Link, Mode, Problem, Resource, Task
-from dgpjax.runner.cache import cache_folder
 from dgpjax.runner.job import Instance
 from dgpjax.scheduler.plans import Plans
-from dgpjax.scheduler.serial import prepare, schedule
+from dgpjax.scheduler.serial import schedule
 from dgpjax.search.lists import breeding, ordering
 from dgpjax.search.lists.breeding import with_mode_changes
 from dgpjax.search.lists.guide import TOTAL, guide_of
@@ -104,7 +103,6 @@ def test_a_backward_pass_schedules_the_problem_in_reverse(placer, monkeypatch):
     for seed in range(1 if placer else 12):
         problem = general_problem(seed, 9, start=False, budgets=False)
         instance, end = Instance(problem), min(problem.horizon, 40)
-        prepare(instance.shape, cache_folder())
         order = np.array([*listed(problem, np.random.default_rng(seed).random(9), True), *range(9, 32)], np.int16)
         plans = Plans(np.full((32, 1), 3, np.int16), order=order[:, None])
         done, begin = backward_pass(instance.arrays, guide_of(instance).mirror, np.int32(end), plans)
