@@ -3,7 +3,7 @@
 import random
 from dataclasses import replace
 
-from dgpjax.model.problem import Link, Mode, Problem, Resource, Task
+from dgpjax.model.problem import Extra, Link, Mode, Penalty, Problem, Resource, Task
 
 
 def random_problem(seed, tasks=6, resources=3, longest=6, *, rich=True, deadline=None, money=1):
@@ -122,3 +122,21 @@ def general_problem(seed, tasks=6, resources=3, longest=6, *, deadline=None, mos
     spenders = sum(task.modes is not None for task in listed)
     limits = {name: draw.randint(3 * spenders // 2, 3 * spenders) for name in budgets}
     return Problem(listed, pool, deadline, base.overhead, f"general{seed}", limits)
+
+
+def with_extra_and_penalties(problem, seed, longest=6):
+    """Some capacities are lowered and may be raised again, so that some modes need extra units; some tasks pay."""
+    draw = random.Random(f"extra {seed}")
+
+    def resource(old):
+        if draw.random() < 0.25:
+            return old
+        lowered = draw.choice([0, draw.randint(0, int(old.capacity))])
+        most = draw.choice([None, lowered, lowered + 1, lowered + 2])
+        return replace(old, capacity=old.capacity - lowered, extra=Extra(draw.choice([0, 1, 2.5, 7, 20]), most))
+
+    def task(old):
+        penalty = Penalty(draw.randint(0, 2 * longest), draw.choice([0, 0.5, 3, 10]))
+        return replace(old, penalty=penalty) if draw.random() < 0.35 else old
+
+    return replace(problem, resources=list(map(resource, problem.resources)), tasks=list(map(task, problem.tasks)))

@@ -1,6 +1,7 @@
 """The scheduler and the tree operators in plain Python, written for clarity alone."""
 
 from collections import Counter
+from dataclasses import replace
 from itertools import count, islice
 from typing import NamedTuple
 
@@ -29,10 +30,15 @@ def schedule(problem, genes, order=None, excluded=()):
     return [(problem.resource_index.get(row.resource), row.start, row.finish) for row in done.placed], done.cost
 
 
-def outcome(problem, genes, order=None, excluded=(), prices=None, waits=None):
-    """`genes` and `waits` go with `order`; `excluded` holds resources' numbers, and `prices` is by resource."""
+def outcome(problem, genes, order=None, excluded=(), prices=None, waits=None, extra=None):
+    """`genes` and `waits` go with `order`; `excluded` holds resources' numbers, and `prices` is by resource.
+
+    So is `extra`, the units that may be added; None allows all.
+    """
     money, index = problem.money, problem.resource_index
     order = order or problem.order
+    greatest = _raised(problem, problem.most_extra)
+    allowed = greatest if extra is None else _raised(problem, extra)
     held = Counter()  # by (resource, time), in hundredths
     placed, labels, last_finish, spent, makespan = {}, [], [0] * len(index), Counter(), 0
     for position, (number, gene, wait) in enumerate(zip(order, genes, waits or [0] * len(order), strict=True)):
@@ -40,17 +46,21 @@ def outcome(problem, genes, order=None, excluded=(), prices=None, waits=None):
         ready, floor = earliest(problem, number, placed, wait)
         offers = []
         for label, mode in modes_of(problem, number).items():
-            times = times_worked(problem, held, mode, task.pausable, ready, floor, wait)
+            alone = {name: greatest[name] for name, amount in mode.held.items() if amount > allowed[name].capacity}
+            times = times_worked(problem, held, mode, task.pausable, ready, floor, wait, allowed | alone, alone)
             start, finish = (times[0], times[-1] + 1) if times else (max(ready, floor),) * 2
             delay, cost = max(0, finish - makespan), problem.mode_cost(mode)
             hiring = sum(money.hire_costs[index[name]] for name in mode.held if not last_finish[index[name]])
+            fine = money.units(task.penalty.rate) * max(0, finish - task.penalty.after) if task.penalty else 0
             if 0 <= gene < NAMED:
-                score = (mode.duration, cost, start, finish, delay, delay * money.overhead + cost + hiring)[gene]
+                score = (mode.duration, cost, start, finish, delay, delay * money.overhead + cost + hiring + fine)[gene]
             else:
                 score = _paced_score(problem, gene, mode, finish, prices) if gene < 0 and prices else finish
             is_excluded = any(index[name] in excluded for name in (mode.held if task.modes else mode.uses))
             faults = overdraft(problem, mode, spent, order[position + 1 :]), dates_missed(task, start, finish)
-            offers.append((is_excluded, gene != NAMED + label, *faults, score, label, mode, start, finish, times))
+            offers.append(
+                (bool(alone), is_excluded, gene != NAMED + label, *faults, score, label, mode, start, finish, times)
+            )
         *_, label, mode, start, finish, times = min(offers)
         for name, amount in mode.held.items():
             held.update({(name, time): hundredths(amount) for time in times})
@@ -63,6 +73,12 @@ def outcome(problem, genes, order=None, excluded=(), prices=None, waits=None):
     rows = list(placed.values())
     late = max(0, makespan - problem.deadline) if problem.deadline is not None else 0
     return Outcome(labels, rows, cost_units(problem, rows), shortfall(problem, rows) - late, last_finish)
+
+
+def _raised(problem, extra):
+    """The resources by id, with so many units added."""
+    pairs = zip(problem.resources, extra, strict=True)
+    return {r.id: replace(r, capacity=round(r.capacity + units, 2)) if units else r for r, units in pairs}
 
 
 def modes_of(problem, task):
@@ -102,11 +118,17 @@ def earliest(problem, number, placed, wait):
     return (_waited(problem, ready, wait) if task.start is None else ready), floor
 
 
-def times_worked(problem, held, mode, pausable, ready, floor, wait):
+def times_worked(problem, held, mode, pausable, ready, floor, wait, resources=None, alone=()):
+    """The mode is too large for the lane's share of the resources in `alone`, and so needs those to itself."""
+    resources = resources or _raised(problem, problem.most_extra)
+
     def fits(time, beside_tasks=True):
         for name, amount in mode.uses.items():
-            resource = problem.resources[problem.resource_index[name]]
+            resource = resources[name]
             booked = sum(hundredths((*part, resource.capacity)[0]) for a, b, *part in resource.busy if a <= time < b)
+            if name in alone:
+                unit = int(problem.mode_table.resource_unit[problem.resource_index[name]])
+                amount = hundredths(resource.capacity) // unit * unit / 100
             if booked + beside_tasks * held[name, time] + hundredths(amount) > hundredths(resource.capacity):
                 return False
         return True

@@ -142,20 +142,27 @@ class Problem:
         return any(task.penalty for task in self.tasks)
 
     @cached_property
-    def only_makespan_matters(self) -> bool:
-        """No choice of modes, people or times changes the cost, except through the makespan."""
+    def is_partly_booked(self) -> tuple[bool, ...]:
+        """By resource: some booking takes an amount of it, so that extra units change where there is room."""
+        return tuple(3 in map(len, resource.busy) for resource in self.resources)
+
+    @cached_property
+    def has_fixed_labour(self) -> bool:
+        """No choice of modes changes the wages, the fixed costs or the hire costs."""
         table, resources = self.mode_table, max(len(self.resources), 1)
         if (table.cost != table.cost[table.first_mode[table.task]]).any():
-            return False
-        if any(rate for _, rate in self.penalties.values()):
-            return False
-        if any(cost and most for cost, most in zip(self.extra_costs, self.most_extra, strict=True)):
             return False
         # A resource is hired for certain if all modes of some task use it.
         task = np.repeat(table.task, np.diff(table.first_use)).astype(np.int64)
         pairs, modes = np.unique(task * resources + table.use_resource, return_counts=True)
         certain = pairs[modes == np.diff(table.first_mode)[pairs // resources]] % resources
         return not any(self.money.hire_costs[resource] for resource in np.setdiff1d(table.use_resource, certain))
+
+    @property
+    def only_makespan_matters(self) -> bool:
+        """No choice of modes, extra units or times changes the cost, except through the makespan."""
+        pays_for_extra = any(cost and most for cost, most in zip(self.extra_costs, self.most_extra, strict=True))
+        return self.has_fixed_labour and not pays_for_extra and not any(rate for _, rate in self.penalties.values())
 
     @cached_property
     def _spelled_links(self) -> list[list[Link]]:

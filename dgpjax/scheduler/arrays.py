@@ -14,7 +14,7 @@ from dgpjax.kernels.axes import Array
 from dgpjax.kernels.padding import offsets, padded, power_of_two
 from dgpjax.model.problem import CANNOT, Problem
 from dgpjax.scheduler.selection import cpu_placer, jax_placer
-from dgpjax.scheduler.table_shape import CALENDARS, TableShape, latest_finish, table_shape
+from dgpjax.scheduler.table_shape import CALENDARS, TableShape, fits_gap_lists, latest_finish, table_shape
 from dgpjax.scheduler.tables import Tables, pack_tables
 
 _INT32_MAX = 2**31 - 1
@@ -46,7 +46,16 @@ class Shape:
 
     @property
     def plain(self) -> bool:
+        """Gap lists could hold the problem, whichever placer it has: labels are resources, and no shortfall is kept."""
         return self.tables is None or not self.tables.general
+
+    @property
+    def has_extra(self) -> bool:
+        return self.tables is not None and self.tables.has_extra
+
+    @property
+    def has_penalties(self) -> bool:
+        return self.tables is not None and self.tables.has_penalties
 
     @property
     def modes(self) -> int:
@@ -133,8 +142,8 @@ def shape_of(problem: Problem, wide: bool = False, placer: str | None = None) ->
     resources = power_of_two(len(problem.resources), 4)
     links = [link for before in problem.predecessors for link in before]
     if placer == "gaps":
-        if not problem.is_plain:
-            raise ValueError("gap lists hold only plain problems")
+        if not fits_gap_lists(problem):
+            raise ValueError("gap lists cannot hold this problem")
         tables, gaps = None, power_of_two(max(map(len, problem.bookings)) + 1, 32)
         latest, spends = problem.horizon, 0.0
     else:
@@ -164,7 +173,7 @@ def _most_spent(problem: Problem) -> float:
 
 def common_shape(problems: Sequence[Problem], wide: bool) -> Shape:
     """One that holds all these problems, with a placer in pure JAX."""
-    placer = "gaps" if all(problem.is_plain for problem in problems) else "timeline"
+    placer = "gaps" if all(map(fits_gap_lists, problems)) else "timeline"
     return greatest_shape([shape_of(problem, wide, placer) for problem in problems])
 
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from jaxtyping import Bool, Float32
+from jaxtyping import Bool, Float32, Int
 
 from dgpjax.kernels.axes import Array, ByResource, ByTask, Lanes
 
@@ -22,6 +22,8 @@ class Plans(NamedTuple):
     wait: ByTask | None = None
     """Above 0, the task is ready that much later, unless its start is fixed. Below 0, a task that pauses for anything
     rests that long after its first unit. No wait goes on past the problem's horizon. Gap lists take no waits."""
+    extra: Int[Array, "resource lane"] | None = None
+    """The units that the lane may add to each capacity, in a problem that has any. None allows them all."""
 
 
 class Schedules(NamedTuple):
@@ -34,6 +36,8 @@ class Schedules(NamedTuple):
     makespan: Lanes
     cost: Lanes
     shortfall: Lanes | None = None
-    """By how much due dates, fixed starts and budgets are missed; None for a plain problem, which has none."""
+    """By how much due dates, fixed starts and budgets are missed; None where `Shape.plain`, which has none."""
     last_finish: ByResource | None = None
     """Given where the schedules continue a prefix."""
+    extra: Int[Array, "resource lane"] | None = None
+    """Given where the plans have `extra`: how many of those units each lane took. The cost pays for its peaks."""

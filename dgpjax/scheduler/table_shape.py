@@ -35,9 +35,9 @@ class TableShape:
     """For the timeline, the greatest of each field over some problems serves them all."""
 
     general: bool
-    """Not `Problem.is_plain`."""
+    """Gap lists cannot hold it."""
     constrained: bool
-    """It has dates, tasks that pause for bookings, or links other than finish-start with no lag."""
+    """It has dates, penalties, tasks that pause for bookings, or links other than finish-start with no lag."""
     pausing: int
     labels: int
     modes: int
@@ -53,6 +53,14 @@ class TableShape:
     steps: int = 1
     slots: int = 1
     row_bytes: int = 1
+    has_extra: bool = False
+    has_penalties: bool = False
+
+
+def fits_gap_lists(problem: Problem) -> bool:
+    """Gap lists know whole resources, links that hold back a start, and no cost or limit that depends on a date."""
+    is_dated = problem.has_limits or problem.has_penalties
+    return problem.is_disjunctive and problem.has_forward_links and not is_dated and not problem.pauses_for_bookings
 
 
 def pauses_of(problem: Problem) -> np.ndarray:
@@ -107,6 +115,7 @@ def _is_constrained(problem: Problem) -> bool:
     return any(
         task.due is not None
         or task.start is not None
+        or task.penalty is not None
         or task.pausable == "bookings"
         or not all(isinstance(link, str) for link in task.after)
         for task in problem.tasks
@@ -115,7 +124,7 @@ def _is_constrained(problem: Problem) -> bool:
 
 def is_everyday(problem: Problem) -> bool:
     """Small, and with more to it than a published problem. These share shapes: compiling takes longer than solving."""
-    if problem.is_plain or len(problem.tasks) > _MOST_EVERYDAY_TASKS:
+    if fits_gap_lists(problem) or len(problem.tasks) > _MOST_EVERYDAY_TASKS:
         return False
     is_booked = any(resource.busy for resource in problem.resources)
     return is_booked or _is_constrained(problem) or any(task.pausable for task in problem.tasks)
@@ -155,7 +164,7 @@ def table_shape(problem: Problem, calendar: int, tasks: int, resources: int) -> 
     else:
         sizes = {"row_bytes": row_bytes(problem, calendar)}
     shape = TableShape(
-        general=not problem.is_plain,
+        general=not fits_gap_lists(problem),
         constrained=_is_constrained(problem),
         pausing=_pausing(problem, calendar),
         labels=power_of_two(table.label.max() + 1, least_labels),
@@ -164,6 +173,8 @@ def table_shape(problem: Problem, calendar: int, tasks: int, resources: int) -> 
         links=power_of_two(links.sum() + LINK_GROUP * tasks, 16 * tasks),
         budgets=len(problem.budgets),
         team=team,
+        has_extra=problem.has_extra,
+        has_penalties=problem.has_penalties,
         **sizes,
     )
     is_shared = calendar != TIMELINE and is_everyday(problem)

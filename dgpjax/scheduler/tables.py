@@ -9,6 +9,7 @@ from dgpjax.kernels.padding import offsets, padded
 from dgpjax.model.problem import Problem
 from dgpjax.model.values import WHOLE
 from dgpjax.scheduler.availability import Steps, Timeline, Units, pack_availability
+from dgpjax.scheduler.extras import Extras, pack_extras
 from dgpjax.scheduler.table_shape import IDLE_ROWS, LINK_GROUP, NEVER, TableShape, pauses_of
 
 
@@ -18,6 +19,9 @@ class Tasks(NamedTuple):
     fixed_start: Array
     due: Array
     """Both NEVER where there is none."""
+    penalty_after: Array
+    penalty_rate: Array
+    """0 where there is no penalty."""
     pauses: Array
     first_mode: Array
     """A task's modes run up to the next task's first, in the order of their labels."""
@@ -68,6 +72,7 @@ class Tables(NamedTuple):
     budget_count: Array
     latest_ready: Array
     """No wait goes on past this, the problem's horizon."""
+    extras: Extras | None = None
 
 
 def pack_tables(problem: Problem, calendar: int, shape: TableShape, tasks: int, resources: int, money: Any) -> Tables:
@@ -92,7 +97,7 @@ def pack_tables(problem: Problem, calendar: int, shape: TableShape, tasks: int, 
     )
     mode_of[cells], lead[cells] = np.arange(len(rows)), np.where(first_resource < resources, first_resource, -1)
     return Tables(
-        tasks=_tasks(problem, mode_of, lead.astype(np.int16)),
+        tasks=_tasks(problem, mode_of, lead.astype(np.int16), money),
         links=_links(problem, shape, position, tasks),
         modes=modes,
         uses=uses,
@@ -100,15 +105,19 @@ def pack_tables(problem: Problem, calendar: int, shape: TableShape, tasks: int, 
         spare_budget=padded(table.budgets - least_spend.sum(axis=0), shape.budgets, money),
         budget_count=np.int32(len(problem.budgets)),
         latest_ready=np.int32(problem.horizon),
+        extras=pack_extras(problem, resources, money) if shape.has_extra else None,
     )
 
 
-def _tasks(problem: Problem, mode_of: np.ndarray, lead: np.ndarray) -> Tasks:
+def _tasks(problem: Problem, mode_of: np.ndarray, lead: np.ndarray, money: Any) -> Tasks:
     listed, size = [problem.tasks[task] for task in problem.order], len(mode_of)
+    after, rate = zip(*(problem.penalties.get(task, (0, 0)) for task in problem.order), strict=True)
     return Tasks(
         release=padded([max(task.release, task.start or 0) for task in listed], size, np.int32),
         fixed_start=padded([NEVER if task.start is None else task.start for task in listed], size, np.int32, NEVER),
         due=padded([NEVER if task.due is None else task.due for task in listed], size, np.int32, NEVER),
+        penalty_after=padded(after, size, np.int32),
+        penalty_rate=padded(rate, size, money),
         pauses=padded(pauses_of(problem)[list(problem.order)], size, np.int8),
         first_mode=offsets((mode_of >= 0).sum(axis=1)),
         mode_of=mode_of,

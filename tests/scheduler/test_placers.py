@@ -12,14 +12,16 @@ from hypothesis import strategies as st
 
 from dgpjax.model.check import violations
 from dgpjax.model.problem import Link, Mode, Problem, Resource, Task
+from dgpjax.model.schedule import extra_units
 from dgpjax.scheduler.arrays import common_shape, pack, padded, shape_of
+from dgpjax.scheduler.extras import least_allowance
 from dgpjax.scheduler.placements import placements
 from dgpjax.scheduler.plans import Plans
 from dgpjax.scheduler.serial import prepare, schedule, schedule_prefix
 from dgpjax.scheduler.strategies import NAMED, PACED
 from dgpjax.scheduler.table_shape import ALWAYS, BRIEF, MIXED, MOST_SHORTFALL
 from tests import reference
-from tests.random_problems import general_problem, random_problem
+from tests.random_problems import general_problem, random_problem, with_extra_and_penalties
 from tests.scheduler.running import CACHE, random_order
 
 LANES = 4
@@ -78,6 +80,11 @@ def assert_equals_reference(problem, shape, seed, bare=False):
     draw, tasks = random.Random(seed), len(problem.tasks)
     lanes = list(random_plans(problem, draw))
     plans = as_arrays(problem, shape, lanes)
+    if shape.has_extra:
+        asked = np.array([[draw.choice([-1, 0, 0, 1, 2, 99]) for _ in problem.resources] for _ in lanes])
+        plans = plans._replace(extra=padded(asked.T, shape.resources, np.int32))
+        allowed = np.clip(asked, least_allowance(problem), problem.most_extra).tolist()
+        lanes = [(*lane, units) for lane, units in zip(lanes, allowed, strict=True)]
     if bare:
         lanes, plans = [(genes, problem.order) for genes, *_ in lanes], Plans(plans.genes)
     prepare(shape, CACHE)
@@ -85,12 +92,16 @@ def assert_equals_reference(problem, shape, seed, bare=False):
         whole, resumed = jax.device_get(
             whole_and_resumed(pack(problem, shape), plans, np.int32(draw.randint(0, tasks)))
         )
-    np.testing.assert_equal(whole[:-1], resumed[:-1])
+    np.testing.assert_equal(tuple(whole), tuple(resumed._replace(last_finish=None)))
     assert whole.last_finish is None and not np.any([table[tasks:] for table in whole[:3]])
     for lane, plan in enumerate(lanes):
         expected, order = reference.outcome(problem, *plan), plan[1]
         columns = [table[:tasks, lane].tolist() for table in whole[:3]]
-        rows = placements(problem, order, *columns)
+        extra = None if whole.extra is None else whole.extra[:, lane]
+        rows = placements(problem, order, *columns, extra)
+        if extra is not None:
+            needed = [extra_units(problem, rows).get(resource.id, 0) for resource in problem.resources]
+            assert extra[: len(needed)].tolist() == np.minimum(needed, plan[-1]).tolist()
         assert (columns[0], [rows[task] for task in order]) == (expected.labels, expected.placed)
         assert not violations(problem, rows)
         assert (whole.cost[lane], whole.makespan[lane]) == (expected.cost, max(columns[2]))
@@ -108,6 +119,23 @@ def suited(placer, *arguments, **switches):
 def test_all_features_mixed(placer, seed, tasks, resources, longest):
     problem = suited(placer, seed, tasks if longest < 9 else 1 + tasks // 3, resources, longest)
     assert_equals_reference(problem, shared_shape(problem, placer), seed)
+
+
+@pytest.mark.parametrize(
+    ("placer", "wide"), [("timeline", False), ("timeline", True), ("grid", False), ("profiles", False)]
+)
+@given(longest=st.sampled_from([2, 6, 6, 45]), bare=st.booleans(), **sizes)
+def test_each_lane_has_its_own_extra_units_and_pays_for_its_peak(placer, wide, seed, tasks, resources, longest, bare):
+    problem = general_problem(seed, tasks if longest < 9 else 1 + tasks // 3, resources, longest)
+    problem = with_extra_and_penalties(problem, seed, longest)
+    shape = shared_shape(problem, placer, wide, has_extra=True, has_penalties=True)
+    assert_equals_reference(problem, shape, seed, bare=bare and placer != "timeline")
+
+
+def test_bitsets_pay_for_a_person_who_is_all_extra():
+    people = [Resource(name, capacity=0, extra={"cost": cost, "most": 1}) for name, cost in (("A", 3), ("B", 5))]
+    problem = Problem([Task("a", 70), Task("b", 2, penalty={"after": 1, "rate": 2})], people)
+    assert_equals_reference(problem, shared_shape(problem, "bitsets"), 0)
 
 
 @settings(max_examples=10)

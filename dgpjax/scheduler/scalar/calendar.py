@@ -29,6 +29,8 @@ free_after = _operation("free_after")
 """(call, mode, time, most): those that begin there."""
 amount_left = _operation("amount_left")
 """(call, resource, time): how much of it is free."""
+least_left = _operation("least_left")
+"""(call, resource, end): the least that any task has left of it, or NEVER if none uses it. No task ends after `end`."""
 idle_units = _operation("idle_units")
 """(call, resource, capacity, time, end): the units between the two in which all of it is free."""
 book = _operation("book")

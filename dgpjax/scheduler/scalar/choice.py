@@ -18,20 +18,24 @@ from dgpjax.scheduler.strategies import (
 from dgpjax.scheduler.table_shape import BITSETS, MIXED, NEVER
 
 Rank = tuple[int, int, int]
-"""Exclusion and overdraft, dates missed, and the rule's score."""
+"""Standing and overdraft, dates missed, and the rule's score."""
 
 _EXCLUDED, _WORST = 2**62, 2**63 - 1
 _LEAST_PACE = np.float32(1 / 128)
 
 
 @compiled
-def _is_excluded(call: Call, lane: int, mode: int) -> int:
-    if not call.has_exclusions:
-        return 0
+def _standing(call: Call, lane: int, mode: int) -> int:
+    """2 if the mode is too large for the lane's capacities, plus 1 if it uses an excluded resource."""
     first, count = uses(call, mode)
     found = 0
-    for nth in range(count):
-        found |= call.excluded[lane * call.rows + call.use_resource[first + nth]]
+    if call.has_exclusions:
+        for nth in range(count):
+            found |= call.excluded[lane * call.rows + call.use_resource[first + nth]]
+    if call.has_extra:
+        for nth in range(count):
+            resource = call.use_resource[first + nth]
+            found |= select(call.use_amount[first + nth] + call.withheld_now[resource] > call.capacity[resource], 2, 0)
     return found
 
 
@@ -51,6 +55,11 @@ def dates_missed(call: Call, task: int, start: int, finish: int) -> int:
 
 
 @compiled
+def penalty(call: Call, task: int, finish: int) -> int:
+    return call.penalty_rate[task] * greater(finish - call.penalty_after[task], 0) if call.constrained else 0
+
+
+@compiled
 def hiring(call: Call, lane: int, mode: int) -> int:
     first, count = uses(call, mode)
     total = 0
@@ -61,7 +70,7 @@ def hiring(call: Call, lane: int, mode: int) -> int:
 
 
 @compiled
-def _score(call: Call, lane: int, rule: int, mode: int, start: int, finish: int, makespan: int) -> int:
+def _score(call: Call, lane: int, task: int, rule: int, mode: int, start: int, finish: int, makespan: int) -> int:
     if rule == EARLIEST_FINISH:
         return finish
     if rule < 0:
@@ -74,7 +83,8 @@ def _score(call: Call, lane: int, rule: int, mode: int, start: int, finish: int,
             effort = effort * price + call.fixed_effort[mode]
         return bits_of(effort + as_float(finish) * (as_float(1 << (~rule & 7)) * _LEAST_PACE)) >> 2
     if rule == LEAST_COST:
-        return greater(finish - makespan, 0) * call.overhead[0] + call.mode_cost[mode] + hiring(call, lane, mode)
+        surcharge = hiring(call, lane, mode) + penalty(call, task, finish)
+        return greater(finish - makespan, 0) * call.overhead[0] + call.mode_cost[mode] + surcharge
     if rule == LEAST_TIME:
         return greater(finish - makespan, 0)
     if rule == EARLIEST_START:
@@ -84,9 +94,9 @@ def _score(call: Call, lane: int, rule: int, mode: int, start: int, finish: int,
 
 @compiled
 def _rank(call: Call, lane: int, task: int, rule: int, mode: int, start: int, finish: int, makespan: int) -> Rank:
-    fault = _is_excluded(call, lane, mode) * _EXCLUDED + overdraft(call, mode)
-    score = _score(call, lane, rule, mode, start, finish, makespan)
-    if call.budgeted or call.constrained:
+    fault = _standing(call, lane, mode) * (_EXCLUDED >> call.has_extra) + overdraft(call, mode)
+    score = _score(call, lane, task, rule, mode, start, finish, makespan)
+    if call.budgeted or call.constrained or call.has_extra:
         return fault, dates_missed(call, task, start, finish), score
     return fault + score, 0, 0  # LLVM then drops two of the three comparisons
 
@@ -125,7 +135,7 @@ def chosen_mode(call: Call, lane: int, task: int, gene: int, ready: int, floor: 
     if call.first_mode[task + 1] - call.first_mode[task] == 1:
         return call.first_mode[task]
     named = call.mode_of[task * call.labels + gene - NAMED] if NAMED <= gene < NAMED + call.labels else -1
-    if named >= 0 and not _is_excluded(call, lane, named):
+    if named >= 0 and not _standing(call, lane, named):
         return named
     rule = EARLIEST_FINISH if gene >= NAMED or (gene < 0 and not call.has_prices) else gene
     # The commonest rules get copies of the loop, from which the compiler drops the other rules' branches.
@@ -135,4 +145,4 @@ def chosen_mode(call: Call, lane: int, task: int, gene: int, ready: int, floor: 
         mode = _best_mode(call, lane, task, rule, ready, floor, 0, makespan)
     else:
         mode = _best_mode(call, lane, task, rule, ready, floor, wait, makespan)
-    return named if named >= 0 and _is_excluded(call, lane, mode) else mode
+    return named if named >= 0 and _standing(call, lane, named) <= _standing(call, lane, mode) else mode

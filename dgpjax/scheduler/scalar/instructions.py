@@ -35,8 +35,8 @@ def _instruction(result: Any) -> Callable[[Callable[..., Any]], Any]:
     return define
 
 
-def _call(builder: Any, name: str, *arguments: Any) -> Any:
-    kind = ir.FunctionType(WORD, [argument.type for argument in arguments])
+def _call(builder: Any, name: str, *arguments: Any, result: Any = WORD) -> Any:
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
@@ -143,6 +143,14 @@ def bytes_below(builder: Any, table: Any, byte: Any, bound: Any) -> Any:
     """A bit for each of 64 signed bytes."""
     values = builder.load(_at(builder, table, byte, _BYTES), align=1)
     return builder.bitcast(builder.icmp_signed("<", values, _repeated(builder, bound)), WORD)
+
+
+@_instruction(types.int64)
+def least_changed_byte(builder: Any, table: Any, original: Any, byte: Any) -> Any:
+    """The least of 64 signed bytes that differ from the original's, or 127 if none does."""
+    now, before = (builder.load(_at(builder, each, byte, _BYTES), align=1) for each in (table, original))
+    changed = builder.select(builder.icmp_signed("!=", now, before), now, _repeated(builder, WORD(127)))
+    return builder.sext(_call(builder, "llvm.vector.reduce.smin.v64i8", changed, result=BYTE), WORD)
 
 
 @_instruction(types.none)

@@ -1,7 +1,7 @@
 """The scheduling loop: lane after lane, and in each the tasks in its order."""
 
-from dgpjax.scheduler.scalar.calendar import book, clear
-from dgpjax.scheduler.scalar.choice import chosen_mode, dates_missed, hiring
+from dgpjax.scheduler.scalar.calendar import book, clear, least_left
+from dgpjax.scheduler.scalar.choice import chosen_mode, dates_missed, hiring, penalty
 from dgpjax.scheduler.scalar.fits import earliest_fit, waited
 from dgpjax.scheduler.scalar.instructions import greater, lesser, select
 from dgpjax.scheduler.scalar.language import Call, compiled
@@ -51,19 +51,21 @@ def begin_lane(call: Call, lane: int) -> None:
     call.event[2 * call.tasks] = 0
     for resource in range(call.rows):
         call.last_finish[lane * call.rows + resource] = 0
+        if call.has_extra:
+            call.withheld_now[resource] = call.withheld[lane * call.rows + resource]
     for budget in range(call.budget_count):
         call.budget_left[budget] = call.spare_budget[budget]
 
 
 @compiled
 def place(call: Call, lane: int, cell: int, task: int, mode: int, start: int, resumption: int, finish: int) -> int:
-    """Returns what this costs, but for the overhead."""
+    """Returns what this costs, but for the overhead and extra units."""
     hired = _hold(call, lane, mode, start, resumption, finish) if call.length[mode] else 0
     call.event[2 * task], call.event[2 * task + 1] = start, finish
     call.mode[cell], call.start[cell], call.finish[cell] = call.label[mode], start, finish
     for budget in range(call.budget_count if call.budgeted else 0):
         call.budget_left[budget] -= call.extra_spend[mode * call.budgets + budget]
-    return hired + call.mode_cost[mode]
+    return hired + call.mode_cost[mode] + penalty(call, task, finish)
 
 
 @compiled
@@ -72,6 +74,8 @@ def end_lane(call: Call, lane: int, makespan: int, cost: int, shortfall: int) ->
         call.mode[cell] = call.start[cell] = call.finish[cell] = 0
     for budget in range(call.budget_count):
         shortfall += greater(-call.budget_left[budget], 0)
+    for resource in range(call.rows if call.has_extra else 0):
+        call.least_free[lane * call.rows + resource] = least_left(call, resource, makespan)
     call.makespan[lane], call.shortfall[lane] = makespan, lesser(shortfall, MOST_SHORTFALL)
     call.cost[lane] = cost + makespan * call.overhead[0]
 

@@ -1,5 +1,6 @@
 """What every part of the loop asks about a mode."""
 
+from dgpjax.scheduler.scalar.instructions import lesser
 from dgpjax.scheduler.scalar.language import Call, compiled
 
 
@@ -9,3 +10,12 @@ def uses(call: Call, mode: int) -> tuple[int, int]:
     if call.team:
         return mode * call.team, call.team
     return call.first_use[mode], call.first_use[mode + 1] - call.first_use[mode]
+
+
+@compiled
+def need(call: Call, use: int) -> int:
+    """How much of the resource must be free: the amount, and the extra units that the lane may not use."""
+    if not call.has_extra:
+        return call.use_amount[use]
+    resource = call.use_resource[use]
+    return lesser(call.use_amount[use] + call.withheld_now[resource], call.capacity[resource])

@@ -9,6 +9,7 @@ import numpy as np
 
 from dgpjax.kernels.axes import Array, Scalar
 from dgpjax.scheduler.arrays import ProblemArrays, Shape
+from dgpjax.scheduler.extras import with_extra_paid, withheld_by_lane
 from dgpjax.scheduler.plans import Plans, Schedules
 from dgpjax.scheduler.scalar.signature import NUMBERS, Variant, operands, results
 from dgpjax.scheduler.table_shape import CALENDARS, IDLE_ROWS
@@ -27,7 +28,9 @@ def variant_of(shape: Shape) -> Variant:
     tables = shape.tables
     assert tables
     traits = tables.pausing, tables.team, tables.constrained, tables.budgets > 0
-    return Variant(CALENDARS[shape.placer], *traits, shape.long_times, shape.large_money, shape.managed)
+    return Variant(
+        CALENDARS[shape.placer], *traits, shape.long_times, shape.large_money, shape.managed, shape.has_extra
+    )
 
 
 def prepare(shape: Shape, cache: Path | None) -> str:
@@ -58,6 +61,7 @@ def complete_by_lane(problem: Any, plans: Any, prefix: Any = None) -> Any:
         **{name: done[name] for name in ("mode", "start", "finish", "makespan", "cost")},
         shortfall=None if shape.plain else done["shortfall"],
         last_finish=None if prefix is None else done["last_finish"][:, : shape.resources],
+        extra=done["extra"],
     )
 
 
@@ -101,6 +105,12 @@ def call_loop(
         "overhead": problem.overhead,
         "hire_cost": _with_idle_rows(problem.hire_cost),
     }
+    allowed = given.get("extra")
+    if extras := tables.extras:
+        withheld = (
+            jnp.zeros((lanes, shape.resources), np.int32) if allowed is None else withheld_by_lane(extras, allowed)
+        )
+        given |= {"withheld": _with_idle_rows(withheld), "capacity": _with_idle_rows(extras.capacity)}
     numbers = jnp.stack([jnp.asarray(given.get(name, 0)).astype(np.int32) for name in NUMBERS])
     buffers: list[Array] = [
         np.zeros(1, kind) if given.get(name) is None else given[name].astype(kind)
@@ -108,8 +118,13 @@ def call_loop(
     ]
     sizes = _result_sizes(shape, lanes) | work_sizes
     kinds = [jax.ShapeDtypeStruct(sizes[name], kind) for name, kind in results(variant).items()]
-    done = jax.ffi.ffi_call(prepare(shape, None), kinds, vmap_method="sequential")(numbers, *buffers)
-    return dict(zip(results(variant), done, strict=True))
+    outputs = jax.ffi.ffi_call(prepare(shape, None), kinds, vmap_method="sequential")(numbers, *buffers)
+    done = dict(zip(results(variant), outputs, strict=True)) | {"extra": None}
+    if extras:
+        done["cost"], done["extra"] = with_extra_paid(
+            extras, done["cost"], done["least_free"][:, : shape.resources], allowed
+        )
+    return done
 
 
 def _result_sizes(shape: Any, lanes: int) -> dict[str, tuple[int, ...]]:
@@ -117,9 +132,10 @@ def _result_sizes(shape: Any, lanes: int) -> dict[str, tuple[int, ...]]:
     return {
         **dict.fromkeys(("mode", "start", "finish"), (lanes, shape.tasks)),
         **dict.fromkeys(("makespan", "cost", "shortfall"), (lanes,)),
-        **dict.fromkeys(("last_slot", "next_step", "cursor"), (rows,)),
+        **dict.fromkeys(("last_slot", "next_step", "cursor", "withheld_now", "least_so_far"), (rows,)),
         **dict.fromkeys(("slot_time", "slot_free"), (shape.tables.slots,)),
         "last_finish": (lanes, rows),
+        "least_free": (lanes, rows) if shape.has_extra else (1,),
         "budget_left": (shape.tables.budgets,),
         "free_units": (rows, shape.tables.row_bytes),
         "event": (2 * shape.tasks + 1,),

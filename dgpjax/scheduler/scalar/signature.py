@@ -17,6 +17,7 @@ class Variant(NamedTuple):
     large_money: bool
     managed: bool = False
     """Managers choose the tasks and modes, in place of plans."""
+    has_extra: bool = False
 
     @property
     def name(self) -> str:
@@ -59,11 +60,12 @@ def operands(variant: Variant) -> dict[str, type]:
     }
     return {
         **dict.fromkeys(("release", "fixed_start", "due", "first_link", "link_lag", "first_mode"), np.int32),
+        **dict.fromkeys(("penalty_after", "capacity", "withheld"), np.int32),
         **dict.fromkeys(("length", "first_use", "use_resource", "use_amount"), np.int32),
         **dict.fromkeys(("first_step", "step_time", "step_free", "first_slot"), np.int32),
         **dict.fromkeys(("pauses", "link_to_finish", "units"), np.int8),
         **dict.fromkeys(("link_event", "label"), np.int16),
-        **dict.fromkeys(("mode_cost", "extra_spend", "spare_budget", "hire_cost", "overhead"), money),
+        **dict.fromkeys(("mode_cost", "extra_spend", "spare_budget", "hire_cost", "overhead", "penalty_rate"), money),
         **dict.fromkeys(("fixed_effort", "use_share"), np.float32),
         "mode_of": np.int32,
         **(_MANAGERS if variant.managed else plans),
@@ -78,6 +80,7 @@ def results(variant: Variant) -> dict[str, type]:
         **{"cost": money, "shortfall": np.int32, "last_finish": time},
         **{"budget_left": money, "free_units": np.int8},
         **dict.fromkeys(("event", "slot_time", "slot_free", "last_slot", "next_step", "cursor"), np.int32),
+        **dict.fromkeys(("least_free", "withheld_now", "least_so_far"), np.int32),
         **dict.fromkeys(_MANAGERS_WORK if variant.managed else (), np.int32),
     }
 

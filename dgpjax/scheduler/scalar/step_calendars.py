@@ -7,7 +7,7 @@ many tasks and days off it holds. `cursor` is where each use of the mode at hand
 
 from dgpjax.scheduler.scalar.instructions import copy_bytes, greater, lesser, select
 from dgpjax.scheduler.scalar.language import Call, compiled
-from dgpjax.scheduler.scalar.modes import uses
+from dgpjax.scheduler.scalar.modes import need, uses
 from dgpjax.scheduler.table_shape import NEVER
 
 
@@ -56,7 +56,7 @@ def _stretch(call: Call, bookings_only: bool, mode: int, time: int) -> tuple[boo
             step += 1
         call.cursor[nth] = step
         next_change = lesser(next_change, times[step + 1])
-        blocked_until = greater(blocked_until, select(free[step] < call.use_amount[first + nth], times[step + 1], 0))
+        blocked_until = greater(blocked_until, select(free[step] < need(call, first + nth), times[step + 1], 0))
     return blocked_until == time, greater(blocked_until, next_change)
 
 
@@ -64,6 +64,8 @@ def clear(call: Call, used_until: int) -> None:
     for resource in range(call.rows):
         call.last_slot[resource], call.next_step[resource] = call.first_slot[resource], call.first_step[resource]
         call.slot_time[call.first_slot[resource]] = 0
+        if call.has_extra:
+            call.least_so_far[resource] = NEVER
 
 
 def first_units(call: Call, bookings_only: bool, mode: int, time: int, length: int) -> tuple[int, int]:
@@ -119,6 +121,10 @@ def amount_left(call: Call, resource: int, time: int) -> int:
     return call.slot_free[_step_at(call, False, resource, time)]
 
 
+def least_left(call: Call, resource: int, end: int) -> int:
+    return call.least_so_far[resource]
+
+
 def idle_units(call: Call, resource: int, capacity: int, time: int, end: int) -> int:
     _copy_past(call, resource, end)
     slot, count = _step_at(call, False, resource, time), 0
@@ -152,6 +158,8 @@ def _subtract(call: Call, resource: int, slot: int, start: int, end: int, amount
             _move_slots(call, resource, after, 1)
             times[after + 1] = end
         free[after] -= amount
+        if call.has_extra:
+            call.least_so_far[resource] = lesser(call.least_so_far[resource], free[after])
         after += 1
     if free[after] == free[after - 1]:
         _move_slots(call, resource, after + 1, -1)

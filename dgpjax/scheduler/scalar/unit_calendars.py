@@ -11,6 +11,7 @@ from dgpjax.scheduler.scalar.instructions import (
     count_bits,
     deposit,
     greater,
+    least_changed_byte,
     lesser,
     lowest_bit,
     read_word,
@@ -20,7 +21,7 @@ from dgpjax.scheduler.scalar.instructions import (
     write_word,
 )
 from dgpjax.scheduler.scalar.language import Call, Table, compiled
-from dgpjax.scheduler.scalar.modes import uses
+from dgpjax.scheduler.scalar.modes import need, uses
 from dgpjax.scheduler.table_shape import BITSETS, BRIEF, LONGEST_BRIEF, NEVER
 
 
@@ -42,7 +43,7 @@ def _word(call: Call, units: Table, mode: int, first_unit: int) -> int:
     first, count = uses(call, mode)
     word = -1
     for nth in range(count):
-        word &= _room_for(call, units, call.use_resource[first + nth], call.use_amount[first + nth], first_unit)
+        word &= _room_for(call, units, call.use_resource[first + nth], need(call, first + nth), first_unit)
     return word
 
 
@@ -136,6 +137,18 @@ def amount_left(call: Call, resource: int, time: int) -> int:
     if call.calendar == BITSETS:
         return call.free_units[resource * call.row_bytes + (time >> 3)] >> (time & 7) & 1
     return call.free_units[resource * call.row_bytes + time] + 128
+
+
+def least_left(call: Call, resource: int, end: int) -> int:
+    least, row, at = 127, resource * call.row_bytes, 0
+    while at < end:
+        if call.calendar == BITSETS:
+            byte = row + (at >> 3)
+            least = select(read_word(call.free_units, byte) != read_word(call.units, byte), -128, least)
+        else:
+            least = lesser(least, least_changed_byte(call.free_units, call.units, row + at))
+        at += 64
+    return select(least < 127, least + 128, NEVER)
 
 
 def idle_units(call: Call, resource: int, capacity: int, time: int, end: int) -> int:

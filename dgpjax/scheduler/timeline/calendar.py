@@ -112,8 +112,11 @@ def earliest_fits(calendar: Calendar, demand: Demand, given: Timeline | None, la
     return Fit(resumption if rests is None else jnp.where(rests, first_unit, resumption), resumption, finish, has_room)
 
 
-def booked(calendar: Calendar, fit: Fit, amounts: Array, may_rest: bool) -> Calendar:
-    """`fit` is one mode's, and `amounts` are by resource. Each cut takes up one spare step."""
+def booked(calendar: Calendar, fit: Fit, amounts: Array, may_rest: bool) -> tuple[Calendar, Array]:
+    """The calendar with one mode's `fit` in it, and the steps that are worked. `amounts` are by resource.
+
+    Each cut takes up one spare step.
+    """
     first_end = jnp.minimum(fit.start + 1, fit.resumption)
     cuts = [fit.start, first_end, fit.resumption, fit.finish] if may_rest else [fit.start, fit.finish]
     # The steps past a cut move up by one. As shifts that takes no search and no gather, so it is all one kernel.
@@ -129,8 +132,9 @@ def booked(calendar: Calendar, fit: Fit, amounts: Array, may_rest: bool) -> Cale
     for cut, is_past in zip(cuts, are_past, strict=True):
         time = jnp.where(is_past, jnp.maximum(time, cut), time)
     is_due = (time >= fit.start) & (time < first_end) | (time >= fit.resumption) & (time < fit.finish)
-    free = moved(calendar.free) - jnp.where(is_due & moved(fit.has_room), amounts[:, None], 0)
-    return Calendar(time, free, moved(calendar.origin))
+    is_worked = is_due & moved(fit.has_room)
+    free = moved(calendar.free) - jnp.where(is_worked, amounts[:, None], 0)
+    return Calendar(time, free, moved(calendar.origin)), is_worked
 
 
 def _shifted(table: Array, steps: int) -> Array:

@@ -23,7 +23,7 @@ class Offers(NamedTuple):
     """By mode."""
 
     exists: Array
-    is_excluded: Array
+    standing: Array
     label: Array
     length: Array
     start: Array
@@ -31,7 +31,8 @@ class Offers(NamedTuple):
     delay: Array
     """Of the makespan."""
     cost: Array
-    hiring: Array
+    surcharge: Array
+    """The hire costs that it brings, and the task's penalty."""
     overdraft: Array
     dates_missed: Array
     effort: Array | None
@@ -55,7 +56,7 @@ def _scores(gene: Array, offers: Offers, overhead: Array) -> Array:
         CHEAPEST: offers.cost,
         EARLIEST_START: offers.start,
         LEAST_TIME: offers.delay,
-        LEAST_COST: offers.delay.astype(money) * overhead + offers.cost + offers.hiring,
+        LEAST_COST: offers.delay.astype(money) * overhead + offers.cost + offers.surcharge,
     }
     scores = offers.finish.astype(money)
     for strategy, values in rules.items():
@@ -70,6 +71,6 @@ def _scores(gene: Array, offers: Offers, overhead: Array) -> Array:
 
 
 def chosen(gene: Array, offers: Offers, overhead: Array) -> Array:
-    standing = 2 * offers.is_excluded.astype(np.int32) + (offers.label != gene - NAMED)
-    keys = jnp.where(offers.exists, standing, 4), offers.overdraft, offers.dates_missed, _scores(gene, offers, overhead)
+    standing = 2 * offers.standing + (offers.label != gene - NAMED)
+    keys = jnp.where(offers.exists, standing, 8), offers.overdraft, offers.dates_missed, _scores(gene, offers, overhead)
     return at_least_of(keys, count_up(len(standing)))

@@ -23,12 +23,15 @@ class Listing(NamedTuple):
     release: Array
     fixed_start: Array
     due: Array
+    penalty: tuple[Array, Array] | None
+    """The time after which it pays, and the rate."""
     pauses: Array | None
     links: Links
     mode: Array
     """The rows of its modes in the tables. What follows is by mode."""
     exists: Array
-    is_excluded: Array
+    standing: Array
+    """2 if it is too large for the lane's capacities, plus 1 if it uses an excluded resource. The least wins."""
     label: Array
     length: Array
     cost: Array
@@ -37,8 +40,10 @@ class Listing(NamedTuple):
     """[mode, budget]"""
     resource: Array
     amount: Array
+    need: Array
+    """How much must be free: the amount, and what the lane withholds."""
     hire_cost: Array
-    """These three are [mode, use]."""
+    """These four are [mode, use]."""
 
 
 def at(table: Array, index: Array) -> Array:
@@ -58,7 +63,9 @@ def _links(problem: Any, task: Array) -> Links:
     return Links(event, jnp.where(exists, at(links.link_lag, link), 0), at(links.link_to_finish, link) != 0)
 
 
-def listing_of(problem: Any, task: Array, excluded: Array = None, price: Array = None) -> Listing:
+def listing_of(
+    problem: Any, task: Array, excluded: Array = None, price: Array = None, withheld: Array = None
+) -> Listing:
     shape, tables = problem.shape, problem.tables
     tasks, modes, uses = tables.tasks, tables.modes, tables.uses
     mode, exists = _listed(tasks.first_mode, task, shape.tables.most_modes)
@@ -69,15 +76,25 @@ def listing_of(problem: Any, task: Array, excluded: Array = None, price: Array =
     if price is not None:
         shares = jnp.where(is_used, at(uses.use_share, use), 0)
         effort = effort_of(length, shares, at(price, resource), at(modes.fixed_effort, mode))
+    standing = jnp.zeros(exists.shape, np.int32)
+    if excluded is not None:
+        standing += (is_used & at(excluded, resource)).any(axis=1)
+    need = amount
+    if withheld is not None:
+        need = jnp.where(amount > 0, amount + at(withheld, resource), 0)
+        capacity = at(tables.extras.capacity, resource)
+        standing += jnp.where((need > capacity).any(axis=1), np.int32(2), np.int32(0))
+        need = jnp.minimum(need, capacity)
     return Listing(
         release=at(tasks.release, task),
         fixed_start=at(tasks.fixed_start, task),
         due=at(tasks.due, task),
+        penalty=(at(tasks.penalty_after, task), at(tasks.penalty_rate, task)) if shape.has_penalties else None,
         pauses=None if shape.tables.pausing == BRIEF else at(tasks.pauses, task),
         links=_links(problem, task),
         mode=mode,
         exists=exists,
-        is_excluded=jnp.zeros_like(exists) if excluded is None else (is_used & at(excluded, resource)).any(axis=1),
+        standing=standing,
         label=at(modes.label, mode),
         length=length,
         cost=at(modes.mode_cost, mode),
@@ -85,5 +102,6 @@ def listing_of(problem: Any, task: Array, excluded: Array = None, price: Array =
         spends=at(modes.extra_spend, mode) if shape.tables.budgets else jnp.zeros((len(mode), 0), shape.money),
         resource=resource,
         amount=amount,
+        need=need,
         hire_cost=jnp.where(amount > 0, at(problem.hire_cost, resource), 0),
     )

@@ -12,6 +12,7 @@ from jax import lax
 from dgpjax.kernels.axes import Array, Scalar
 from dgpjax.kernels.indexing import column, count_up, loop, row, with_row
 from dgpjax.scheduler.arrays import ProblemArrays
+from dgpjax.scheduler.extras import withheld_by_lane
 from dgpjax.scheduler.plans import Plans, Schedules
 from dgpjax.scheduler.timeline.choice import chosen
 from dgpjax.scheduler.timeline.lane import Lane, empty_lane, options_of, schedules_of, taken
@@ -41,7 +42,7 @@ def complete(problem: ProblemArrays, plans: Plans, prefix: Prefix | None) -> Sch
     else:
         lanes, placed, _ = _extended(problem, plans, begun, problem.task_count)
     last_finish = None if prefix is None else lanes.last_finish.T.astype(problem.shape.time)
-    return schedules_of(problem, lanes, placed)._replace(last_finish=last_finish)
+    return schedules_of(problem, lanes, placed, plans.extra)._replace(last_finish=last_finish)
 
 
 def _empty(problem: Any, plans: Plans) -> Prefix:
@@ -59,19 +60,22 @@ class _Plan(NamedTuple):
     wait: Array | None
     excluded: Array | None
     price: Array | None
+    extra: Array | None
 
 
 def _by_lane(function: Callable[..., Any], plans: Plans, position: Scalar, *more: Any) -> Any:
     """`function(plan, *more)` for each lane. In the fixed order all share the task, and what depends on it alone."""
     by_position = plans.order, plans.genes, plans.wait
     task, gene, wait = jax.tree.map(lambda table: row(table, position).astype(np.int32), by_position)
-    plan = _Plan(position if task is None else task, gene, wait, plans.excluded, plans.price)
-    axes = _Plan(None if plans.order is None else 0, 0, 0, 1, 1)
+    plan = _Plan(position if task is None else task, gene, wait, plans.excluded, plans.price, plans.extra)
+    axes = _Plan(None if plans.order is None else 0, 0, 0, 1, 1, 1)
     return jax.vmap(function, (axes, *[0] * len(more)))(plan, *more)
 
 
 def _listing(problem: ProblemArrays, plan: _Plan) -> Listing:
-    return listing_of(problem, plan.task, plan.excluded, plan.price)
+    extras = problem.tables and problem.tables.extras
+    withheld = withheld_by_lane(extras, plan.extra) if extras and plan.extra is not None else None
+    return listing_of(problem, plan.task, plan.excluded, plan.price, withheld)
 
 
 def _place(problem: ProblemArrays, plan: _Plan, lane: Lane, listing: Listing | None = None) -> tuple[Lane, tuple]:
