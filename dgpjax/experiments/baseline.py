@@ -8,6 +8,7 @@ from numba.cpython.unsafe import numbers
 from numba.extending import intrinsic
 
 from dgpjax.model.problem import Problem
+from dgpjax.scheduler.table_shape import fits_gap_lists
 
 # An intrinsic drops its first parameter, which mypy cannot know.
 _intrinsic: Any = intrinsic
@@ -25,6 +26,11 @@ class ScalarProblem(NamedTuple):
     hire_cost: np.ndarray
 
 
+def is_compiled() -> bool:
+    """NUMBA_DISABLE_JIT would leave the loop to Python, which cannot run its intrinsics."""
+    return not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+
+
 def suits(problem: Problem) -> bool:
     """The baseline is tuned for PSPLIB's kind of problem, and has no code for anything else."""
     plain = all(
@@ -33,7 +39,12 @@ def suits(problem: Problem) -> bool:
     )
     short = problem.durations.min() >= 1 and problem.durations.max() <= LONGEST_TASK
     return bool(
-        plain and short and problem.overhead is None and len(problem.resources) < 64 and problem.cost_ceiling < 2**31
+        plain
+        and short
+        and fits_gap_lists(problem)
+        and problem.overhead is None
+        and len(problem.resources) < 64
+        and problem.cost_ceiling < 2**31
     )
 
 

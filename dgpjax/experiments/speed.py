@@ -11,8 +11,9 @@ from dgpjax.kernels.axes import Array
 from dgpjax.model.problem import Problem
 from dgpjax.model.result import STRATEGIES
 from dgpjax.runner.execution.devices import Devices
-from dgpjax.runner.execution.stacks import Arguments
-from dgpjax.scheduler.arrays import ProblemArrays, pack, shape_of
+from dgpjax.runner.execution.programs import Arguments
+from dgpjax.runner.execution.self_check import runnable_shape
+from dgpjax.scheduler.arrays import ProblemArrays, pack
 from dgpjax.scheduler.gaps.narrow.placer import LEAST_LANES
 from dgpjax.scheduler.plans import Plans
 from dgpjax.scheduler.serial import schedule
@@ -33,7 +34,7 @@ def tile_costs(problem: ProblemArrays, tiles: Array) -> Array:
 
 def our_scheduler(problem: Problem, strategies: np.ndarray, devices: Devices) -> Scheduler:
     """One device call on one worker, copies to and from the device included."""
-    arrays = pack(problem, shape_of(problem, devices.wide))
+    arrays = pack(problem, runnable_shape(problem, devices.wide))
     genes = np.pad(strategies.astype(np.int16), ((0, 0), (0, arrays.shape.tasks - len(problem.tasks))))
     tiles = genes.reshape(-1, len(genes) if devices.wide else LEAST_LANES, arrays.shape.tasks).transpose(0, 2, 1)
     own = arrays, np.ascontiguousarray(tiles)
@@ -49,7 +50,7 @@ def baseline_scheduler(problem: Problem, strategies: np.ndarray) -> Scheduler | 
         from dgpjax.experiments import baseline
     except ImportError:
         return None
-    if not baseline.suits(problem):
+    if not baseline.is_compiled() or not baseline.suits(problem):
         return None
     scalar = baseline.scalar_problem(problem)
     return lambda: baseline.costs(scalar, strategies)

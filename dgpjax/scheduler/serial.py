@@ -1,6 +1,5 @@
 """The serial scheduler: each lane places its tasks one by one, in the modes that its genes choose."""
 
-from pathlib import Path
 from typing import Any, Protocol
 
 import jax.numpy as jnp
@@ -37,12 +36,12 @@ def _placer(shape: Shape) -> Placer:
     return wide_gaps if shape.wide and shape.placer == "gaps" else _PLACERS[shape.placer]
 
 
-def prepare(shape: Shape, cache: Path | None) -> tuple[str, ...]:
+def prepare(shape: Shape, _: object = None) -> tuple[str, ...]:
     """Compile or load the machine code that a program for this shape calls, and return the names of those calls.
 
-    It must precede loading a traced program; tracing does it too, but without the cache. Any thread may call it.
+    It must precede loading a traced program; tracing does it too. Any thread may call it.
     """
-    return (scalar.prepare(shape, cache),) if _placer(shape) is scalar else ()
+    return (scalar.prepare(shape),) if _placer(shape) is scalar else ()
 
 
 def schedule_prefix(problem: ProblemArrays, plans: Plans, stop: Scalar) -> Any:

@@ -17,12 +17,12 @@ from dgpjax.scheduler.arrays import common_shape, pack, padded, shape_of
 from dgpjax.scheduler.extras import least_allowance
 from dgpjax.scheduler.placements import placements
 from dgpjax.scheduler.plans import Plans
-from dgpjax.scheduler.serial import prepare, schedule, schedule_prefix
+from dgpjax.scheduler.serial import schedule, schedule_prefix
 from dgpjax.scheduler.strategies import NAMED, PACED
 from dgpjax.scheduler.table_shape import ALWAYS, BRIEF, MIXED, MOST_SHORTFALL
 from tests import reference
 from tests.random_problems import general_problem, random_problem, with_extra_and_penalties
-from tests.scheduler.running import CACHE, random_order
+from tests.scheduler.running import random_order
 
 LANES = 4
 PLACERS = ["timeline", "bitsets", "grid", "profiles"]
@@ -87,7 +87,6 @@ def assert_equals_reference(problem, shape, seed, bare=False):
         lanes = [(*lane, units) for lane, units in zip(lanes, allowed, strict=True)]
     if bare:
         lanes, plans = [(genes, problem.order) for genes, *_ in lanes], Plans(plans.genes)
-    prepare(shape, CACHE)
     with jax.enable_x64(shape.large_money):
         whole, resumed = jax.device_get(
             whole_and_resumed(pack(problem, shape), plans, np.int32(draw.randint(0, tasks)))
@@ -180,7 +179,6 @@ def test_the_loop_for_people_who_pause_without_pdep(seed, tasks, resources, long
 def placed(problem, placer, waits=None):
     lane = [NAMED] * len(problem.tasks), problem.order, (), [1.0], waits or [0] * len(problem.tasks)
     shape = shared_shape(problem, placer)
-    prepare(shape, CACHE)
     done = jax.device_get(
         whole_and_resumed(pack(problem, shape), as_arrays(problem, shape, [lane] * LANES), np.int32(0))[0]
     )

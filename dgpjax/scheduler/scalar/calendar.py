@@ -34,4 +34,4 @@ least_left = _operation("least_left")
 idle_units = _operation("idle_units")
 """(call, resource, capacity, time, end): the units between the two in which all of it is free."""
 book = _operation("book")
-"""(call, mode, time, end): hold the mode's uses in every free unit between the two."""
+"""(call, mode, time, end, length): hold the mode's uses in all the `length` free units between the two."""

@@ -32,9 +32,11 @@ def earliest(call: Call, task: int, wait: int) -> tuple[int, int]:
 @compiled
 def _hold(call: Call, lane: int, mode: int, start: int, resumption: int, finish: int) -> int:
     """Returns the hire costs that this brings."""
+    length = call.length[mode]
     if call.pausing != BRIEF and resumption > start:
-        book(call, mode, start, start + 1)
-    book(call, mode, resumption, finish)
+        book(call, mode, start, start + 1, 1)
+        length -= 1
+    book(call, mode, resumption, finish, length)
     if not call.tracks_resources:
         return 0
     hired = hiring(call, lane, mode)

@@ -1,6 +1,5 @@
 """The scalar loop as one operation of a JAX program. A prefix is a schedule's beginning, which the loop books again."""
 
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import jax
@@ -33,11 +32,11 @@ def variant_of(shape: Shape) -> Variant:
     )
 
 
-def prepare(shape: Shape, cache: Path | None) -> str:
+def prepare(shape: Shape) -> str:
     """Returns the name under which XLA now knows the loop."""
     from dgpjax.scheduler.scalar.machine_code import register
 
-    register(variant_of(shape), cache)
+    register(variant_of(shape))
     return variant_of(shape).name
 
 
@@ -118,7 +117,7 @@ def call_loop(
     ]
     sizes = _result_sizes(shape, lanes) | work_sizes
     kinds = [jax.ShapeDtypeStruct(sizes[name], kind) for name, kind in results(variant).items()]
-    outputs = jax.ffi.ffi_call(prepare(shape, None), kinds, vmap_method="sequential")(numbers, *buffers)
+    outputs = jax.ffi.ffi_call(prepare(shape), kinds, vmap_method="sequential")(numbers, *buffers)
     done = dict(zip(results(variant), outputs, strict=True)) | {"extra": None}
     if extras:
         done["cost"], done["extra"] = with_extra_paid(

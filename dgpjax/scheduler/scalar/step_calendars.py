@@ -169,9 +169,9 @@ def _subtract(call: Call, resource: int, slot: int, start: int, end: int, amount
     return slot
 
 
-def book(call: Call, mode: int, time: int, end: int) -> None:
+def book(call: Call, mode: int, time: int, end: int, length: int) -> None:
     first, count = uses(call, mode)
-    is_unbroken = end - time == call.length[mode]
+    is_unbroken = end - time == length
     _seek(call, False, mode, time)
     while time < end:
         fits, until = (True, end) if is_unbroken else _stretch(call, False, mode, time)

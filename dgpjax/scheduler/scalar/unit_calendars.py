@@ -159,7 +159,7 @@ def idle_units(call: Call, resource: int, capacity: int, time: int, end: int) ->
     return count
 
 
-def book(call: Call, mode: int, time: int, end: int) -> None:
+def book(call: Call, mode: int, time: int, end: int, length: int) -> None:
     first, count = uses(call, mode)
     at = _aligned(call, time)
     while True:
