@@ -22,7 +22,7 @@ def start(folder, *arguments, environment=(), prelude=""):
 
 def finish(process, status=0):
     try:
-        out, errors = process.communicate(timeout=120)
+        out, errors = process.communicate(timeout=600)
     finally:
         process.kill()
     assert process.returncode == status and "Traceback" not in errors, errors

@@ -93,6 +93,7 @@ def test_read_solve_and_write():
     assert rebuilt.best == run and runs_in("out")[0]["cost"] == run.cost
 
 
+@pytest.mark.slow
 def test_tradeoff():
     found = dgpjax.tradeoff(problem=small(), time_limit=None, generations=1, seed=1, device="cpu", progress=False)
     assert found == dgpjax.Tradeoff(result=found.result, curve=found.curve) and found.result.best.cost == 27
@@ -105,6 +106,7 @@ def test_tradeoff():
     ]
 
 
+@pytest.mark.slow
 def test_functional():
     problem = f.pack(problems=small())
     population = f.init_population(problem=problem, key=jax.random.key(0), size=4, height=3)
@@ -140,6 +142,7 @@ def test_generate_evolve_check_and_evaluate():
     assert main([*again, "--deadline", 1, "--strategy", "least-cost", "--lower-bound"]) == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["dgp", "ga", "mao", "greedy-time", "greedy-cost", "hybrid", "cpsat"])
 def test_every_method(method):
     if method == "cpsat":
@@ -149,6 +152,7 @@ def test_every_method(method):
     assert main(["evolve", *search]) == 0 and runs_in("results")[0]["method"] == method
 
 
+@pytest.mark.slow
 def test_the_cluster_flags(tmp_path):
     with socket.socket() as free:
         free.bind(("127.0.0.1", 0))
@@ -158,6 +162,7 @@ def test_the_cluster_flags(tmp_path):
     assert len(runs_in("results")) == 1
 
 
+@pytest.mark.slow
 def test_example_and_plan():
     assert main(["example", "demo"]) == 0
     dates = ["--start", "04/01/2027", "--date-order", "dmy", "--deadline", "2027-06-30", "--workdays", "Mon-Fri"]

@@ -15,7 +15,9 @@ def stored(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(Path(__file__).with_name("stored") / "v1", tmp_path / "v1"))
 
 
-@pytest.mark.parametrize("method", ["dgp", "ga", "mao", "hybrid"])
+@pytest.mark.parametrize(
+    "method", ["mao", *(pytest.param(name, marks=pytest.mark.slow) for name in ("dgp", "ga", "hybrid"))]
+)
 def test_a_checkpoint_opens_and_continues(method, capsys):
     search = ["evolve", "--instances", "results/problems", "--method", method, "--population", 4, "--out", "new"]
     search += ["--checkpoint-dir", f"checkpoints/{method}", "--resume"]
@@ -39,6 +41,7 @@ def test_a_newer_format_is_refused(file, capsys):
     assert sorted([checked, evaluated]) == [0, 2] and "upgrade dgpjax" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_checkpoint_that_version_1_left_unmerged_under_brackets_opens(capsys):
     folder = Path("checkpoints/dgp").rename("study [2027]")
     step = folder / "current/batch-0/step-1"

@@ -1,13 +1,15 @@
 """The `dgpjax` command."""
 
 import argparse
+import errno
 import gc
+import io
 import logging
 import os
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import NoReturn, TextIO
 
 from dgpjax import __version__
 from dgpjax.model.errors import InputError, PeerError, StorageError
@@ -20,7 +22,8 @@ COMMANDS = {
     "evaluate": "schedule problems with a manager, with saved genotypes or with one strategy",
     "check": "verify the schedules in a results file",
     "generate": "write random problems in PSPLIB's format",
-    "plan": "plan a real project from spreadsheets",
+    "plan": "plan a real project from spreadsheets or a planning tool's file",
+    "app": "plan in a page on this computer, and ask what if",
     "example": "write a project's spreadsheets to start from",
     "reproduce": "repeat the paper's experiments",
     "benchmark": "measure this machine's speed",
@@ -33,7 +36,9 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"dgpjax {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False)
+        command = commands.add_parser(
+            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+        )
         if name in arguments[:1]:
             module = import_module(f"dgpjax.cli.{name}")
             module.add_arguments(command)
@@ -86,18 +91,35 @@ def run(*command: str) -> NoReturn:
     os.environ.setdefault("DGPJAX_CACHE_DIR", _default_cache())
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no reason to fail
+        _take_any_text(stream)
     try:
         status = main([*command, *sys.argv[1:]], owns_process=True)
-        sys.stdout.flush()
-    except BrokenPipeError:
+        if sys.stdout:
+            sys.stdout.flush()
+    except OSError as error:
+        if not _is_closed_pipe(error):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 141
     gc.freeze()  # or Python would spend a while on taking apart what the system is about to free
     sys.exit(status)
 
 
+def _take_any_text(stream: TextIO | None) -> None:
+    """A name that the terminal cannot show is no reason to fail, and a file should get every name as it is."""
+    if isinstance(stream, io.TextIOWrapper):
+        # Windows writes redirected output in a code page that has few alphabets.
+        is_code_page = sys.platform == "win32" and not stream.isatty() and "PYTHONIOENCODING" not in os.environ
+        stream.reconfigure(encoding="utf-8" if is_code_page else None, errors="backslashreplace")
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows reports writing to one as an invalid argument."""
+    is_invalid_write = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or is_invalid_write
+
+
 def _default_cache() -> str:
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    local = os.environ.get("LOCALAPPDATA") if sys.platform == "win32" else None
+    home = os.environ.get("XDG_CACHE_HOME") or local or os.path.expanduser("~/.cache")
     return os.path.join(home, "dgpjax") if os.path.isabs(home) else ""

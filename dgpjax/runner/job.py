@@ -91,8 +91,6 @@ class Tile(NamedTuple):
     """What else, besides the problem's shape, its program is compiled for."""
     at_once: int | None = None
     """The lanes that are scheduled together, where that is not all."""
-    head_start: bool = False
-    """The job is to be given a manager's schedule."""
 
 
 class Budget(NamedTuple):

@@ -185,10 +185,6 @@ class _Search:
         mine = {number: job for number, job in numbered.items() if owners[number] == cluster.rank}
 
         seconds += solver.prepare(list(mine.values()))
-        if led := [job for job in mine.values() if solver.method(job.instance).tile(job.instance).head_start]:
-            from dgpjax.search.managers.head_start import give_head_starts
-
-            seconds += give_head_starts([job for job in led if not solver.is_done(job)])
 
         def share_done() -> float:
             return (self.jobs_done + sum(map(solver.progress, jobs))) / self.jobs_per_problem.total()

@@ -21,6 +21,7 @@ def rows(path):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.slow
 def test_a_search_writes_results_that_check_and_evaluate_agree_with(tmp_path, capsys):
     assert main([*SEARCH, "--runs", 2, "--scenario-seed", 3]) == 0
     out, errors = capsys.readouterr()
@@ -83,6 +84,7 @@ def test_a_bad_flag_exits_2_before_anything_is_written(tmp_path, capsys, flags):
     assert flags[0] in capsys.readouterr().err and not any(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_names_stay_inside_the_folder_apart_and_as_text(tmp_path):
     problem = json.loads('{"resources": [{"id": "R", "rate": 1}], "tasks": [{"id": "a", "duration": 1}]}')
     names = ["../../escape", "/escape", "same", "same", "SAME", "=1+1", "nan 100%s", "x" * 300]
@@ -107,6 +109,7 @@ def test_a_users_own_problem_is_never_replaced(tmp_path, capsys):
     assert main(["evolve", "--instances", mine, "--out", "."]) == 2 and "would replace" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_plots(tmp_path):
     shutil.copy(EXAMPLES[0], "$a_^$.sm")
     assert main(["evolve", "--instances", "$a_^$.sm", "--generations", 5, "--plots"]) == 0
@@ -115,6 +118,7 @@ def test_plots(tmp_path):
     assert all(path.read_bytes().startswith(b"\x89PNG") for path in plots)
 
 
+@pytest.mark.slow
 def test_reproduce_quick_with_a_rival(tmp_path):
     main(["evolve", "--instances", *EXAMPLES, "--generations", 20, "--runs", 2, "--out", "rival"])
     assert main(["reproduce", "--quick", "--out", "paper", "--compare", "rival"]) == 0
@@ -127,6 +131,7 @@ def test_reproduce_quick_with_a_rival(tmp_path):
     assert main(["reproduce", "--quick", "--compare", "rival", "--scenario-seed", 1]) == 2
 
 
+@pytest.mark.slow
 def test_generate_and_benchmark(tmp_path, capsys):
     assert main(["generate", "--count", 4, "--out", "made"]) == 0
     assert [path.read_text() for path in sorted(tmp_path.glob("made/*"))] == [

@@ -34,6 +34,7 @@ def test_asking_for_a_missing_gpu_gives_the_install_line(capsys):
     assert main([*EVALUATE, "--device", "gpu"]) == 2 and "jax[cuda12]" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("state", "platforms"), [("broken", ""), ("broken", "cuda,cpu"), ("unloadable", "")])
 def test_the_cpu_works_beside_a_broken_cuda_whose_message_is_shown(state, platforms):
     source = f"""
@@ -44,6 +45,7 @@ assert jax.config.jax_platforms == {platforms!r}"""
     assert "so the CPU is used" in line and CUDA_SAYS in line
 
 
+@pytest.mark.slow
 def test_a_search_on_the_cpu_leaves_the_default_gpu_alone_and_in_place():
     source = """
 on_cpu = solve("cpu")
@@ -55,6 +57,7 @@ assert on_gpu.device.startswith("GPU") and on_gpu.runs == on_cpu.runs and client
     assert run_program(source, with_cuda("works")) == ""
 
 
+@pytest.mark.slow
 def test_a_command_on_the_cpu_does_not_start_cuda(tmp_path):
     command = ["evaluate", "--instances", EXAMPLES[0], "--strategy", "fastest", "--device", "cpu"]
     assert "CUDA" not in finish(start(tmp_path, *command, environment=with_cuda("broken", "cuda")))[1]

@@ -36,7 +36,9 @@ def assert_same(result, expected):
     assert [run.history.tobytes() for run in result.runs] == [run.history.tobytes() for run in expected.runs]
 
 
-@pytest.mark.parametrize("method", ["dgp", "ga", "mao", "hybrid"])
+@pytest.mark.parametrize(
+    "method", ["dgp", *(pytest.param(name, marks=pytest.mark.slow) for name in ("ga", "mao", "hybrid"))]
+)
 def test_resuming_gives_the_uninterrupted_result_also_with_more_generations(tmp_path, monkeypatch, method):
     options = {"method": method, "checkpoint_dir": tmp_path, "checkpoint_every": 1, "batch_size": 1}
     killed_after(4, monkeypatch, generations=3, **options)
@@ -95,7 +97,9 @@ DAMAGE = {
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
-@pytest.mark.parametrize(("steps", "words"), [([4], "falling back"), ([3, 4], "starts again")])
+@pytest.mark.parametrize(
+    ("steps", "words"), [([4], "falling back"), pytest.param([3, 4], "starts again", marks=pytest.mark.slow)]
+)
 def test_a_damaged_step_is_passed_over(tmp_path, caplog, damage, steps, words):
     expected = solve(PROBLEMS, generations=4, checkpoint_dir=tmp_path, checkpoint_every=1)
     assert {path.name for path in tmp_path.glob("current/batch-0/*")} == {"step-3", "step-4"}
@@ -148,6 +152,7 @@ NAMES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES, ids=ascii)
 def test_any_legal_folder_keeps_a_checkpoint(tmp_path, monkeypatch, caplog, name):
     monkeypatch.chdir(tmp_path)

@@ -41,7 +41,11 @@ def with_a_trial(monkeypatch, gpu_rates):
 
 @pytest.mark.parametrize(
     ("keywords", "reason"),
-    [({"time_limit": 100}, "time limit"), ({}, "60 schedules at once are too few"), ({"runs": 40}, "too short")],
+    [
+        ({"time_limit": 100}, "time limit"),
+        ({}, "60 schedules at once are too few"),
+        pytest.param({"runs": 40}, "too short", marks=pytest.mark.slow),
+    ],
 )
 def test_a_search_that_cannot_gain_never_touches_the_gpu(gpu_calls, caplog, keywords, reason):
     assert searched(generations=2, **keywords).device.startswith("CPU") and not gpu_calls
@@ -49,15 +53,20 @@ def test_a_search_that_cannot_gain_never_touches_the_gpu(gpu_calls, caplog, keyw
     assert "chose the CPU" in message and reason in message
 
 
-def test_a_search_moves_to_a_faster_gpu_and_back_when_that_slows_with_the_same_result(monkeypatch, gpu_calls, caplog):
-    expected = outcome(searched(device="cpu", **ROUNDS))
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["dgp", "hybrid"])
+def test_a_search_moves_to_a_faster_gpu_and_back_when_that_slows_with_the_same_result(
+    monkeypatch, gpu_calls, caplog, method
+):
+    expected = outcome(searched(method=method, device="cpu", **ROUNDS))
     with_a_trial(monkeypatch, [3, 3, 0.5])
-    result = searched(**ROUNDS)
+    result = searched(method=method, **ROUNDS)
     assert outcome(result) == expected and ", then GPU" in result.device
     assert gpu_calls[-2:] == [2, 3]
     assert ["chose the GPU" in caplog.messages[0], "only 0.50 times" in caplog.messages[1]] == [True, True]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rates", "reason"), [([1.1], "1.10 times the CPU's rate"), ([], "a trial on the GPU failed")])
 def test_a_search_stays_on_the_cpu_after_a_poor_trial(monkeypatch, gpu_calls, caplog, rates, reason):
     with_a_trial(monkeypatch, rates)

@@ -25,16 +25,19 @@ def two_processes(folder, *arguments, prelude=""):
     ]
 
 
-def test_a_checkpoint_moves_between_one_device_two_devices_and_two_unequal_processes(tmp_path):
-    def search(generations):
-        return ["evolve", "--instances", *EXAMPLES[:2], "--generations", generations, "--resume"]
+@pytest.mark.slow
+@pytest.mark.parametrize(("method", "step"), [("dgp", 10), ("hybrid", 50)])
+def test_a_checkpoint_moves_between_one_device_two_devices_and_two_unequal_processes(tmp_path, method, step):
+    def search(steps):
+        instances = EXAMPLES[: 1 + (method == "dgp")]
+        return ["evolve", "--instances", *instances, "--method", method, "--generations", steps * step, "--resume"]
 
-    finish(start(tmp_path, *search(10), "--threads", 1))
-    for process in two_processes(tmp_path, *search(20)):
+    finish(start(tmp_path, *search(1), "--threads", 1))
+    for process in two_processes(tmp_path, *search(2)):
         finish(process)
     assert not any((tmp_path / "elsewhere").iterdir())
-    finish(start(tmp_path, *search(30), environment={"JAX_NUM_CPU_DEVICES": "2"}))
-    finish(start(tmp_path, *search(30), "--threads", 1, "--out", "alone"))
+    finish(start(tmp_path, *search(3), environment={"JAX_NUM_CPU_DEVICES": "2"}))
+    finish(start(tmp_path, *search(3), "--threads", 1, "--out", "alone"))
     assert_same_as_alone(tmp_path)
 
 
@@ -43,6 +46,7 @@ def assert_same_as_alone(folder):
     assert (folder / "results/history.csv").read_text() == (folder / "alone/history.csv").read_text()
 
 
+@pytest.mark.slow
 def test_the_islands_of_one_run_may_be_in_two_processes(tmp_path):
     search = ["evolve", "--instances", EXAMPLES[0], "--method", "hybrid", "--generations", 3, "--threads", 1]
     assert main([*search, "--out", tmp_path / "alone", "--no-checkpoint"]) == 0
@@ -51,12 +55,14 @@ def test_the_islands_of_one_run_may_be_in_two_processes(tmp_path):
     assert_same_as_alone(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_refusal_reaches_every_process(tmp_path):
     finish(start(tmp_path, *SEARCH))
     for process in two_processes(tmp_path, *SEARCH, "--seed", 1, "--resume"):
         assert "--seed was 0" in finish(process, 2)[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("victim", "fate", "words"),
     [(0, signal.SIGKILL, "was lost"), (1, signal.SIGSTOP, "has not answered")],
@@ -83,6 +89,7 @@ exchange.monotonic = lambda: time.monotonic() * (100 if os.path.exists({str(tmp_
     assert runs_in(tmp_path / "results") == runs_in(tmp_path / "alone")
 
 
+@pytest.mark.slow
 def test_a_port_in_use_is_refused(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         flags = ["--coordinator", f"127.0.0.1:{taken.getsockname()[1]}", "--num-processes", 2, "--process-id", 0]

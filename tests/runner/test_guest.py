@@ -72,6 +72,7 @@ def test_a_signal_handler_that_python_did_not_set_is_left_alone(monkeypatch):
         assert replaced == [signal.SIGINT]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("device", ["cpu", "gpu"])
 def test_the_caller_may_have_set_jax_to_be_strict(monkeypatch, device):
     """Set for the process, since the workers' threads would not see a context."""

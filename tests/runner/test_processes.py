@@ -1,4 +1,4 @@
-"""Signals, locks and the cache, with real processes."""
+"""Signals, locks and kills, with real processes."""
 
 import os
 import shutil
@@ -11,6 +11,7 @@ import pytest
 
 from tests.commands import EXAMPLES, ROOT, finish, runs_in, start, wait_for
 
+pytestmark = pytest.mark.slow
 SEARCH = ["evolve", "--instances", *EXAMPLES]
 STEPS = "checkpoints/results/current/batch-0/step-*"
 
@@ -18,10 +19,7 @@ STEPS = "checkpoints/results/current/batch-0/step-*"
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_saves_first(tmp_path, number):
     endless = [*SEARCH, "--generations", 10**6]
-    process = start(
-        tmp_path,
-        *endless,
-    )
+    process = start(tmp_path, *endless)
     wait_for(process, tmp_path, "checkpoints/results/current/manifest.json")
     assert "another process" in finish(start(tmp_path, *endless), 2)[1]
     process.send_signal(number)
@@ -29,8 +27,9 @@ def test_a_signal_saves_first(tmp_path, number):
     assert any(tmp_path.glob(STEPS)) and not (tmp_path / "results/results.json").exists()
 
 
-def test_kills_at_random_moments():
-    script = [sys.executable, ROOT / "scripts/checks/kill_and_resume.py", "--kills", "2", "--only", "dgp"]
+@pytest.mark.parametrize("method", ["dgp", "hybrid"])
+def test_kills_at_random_moments(method):
+    script = [sys.executable, ROOT / "scripts/checks/kill_and_resume.py", "--kills", "2", "--only", method]
     done = subprocess.run(script, capture_output=True, text=True, env=os.environ | {"PYTHONPATH": str(ROOT)})
     assert done.returncode == 0 and done.stdout.count("resumed to the same result") == 1, done.stderr
 
@@ -42,28 +41,6 @@ def test_a_failed_save_never_ends_in_status_0(tmp_path):
     errors = finish(start(tmp_path, *SEARCH, "--resume", "--generations", 120, prelude=small_files), 1)[1]
     assert "cannot save the checkpoint" in errors and "cannot write" in errors
     assert runs_in(tmp_path / "results") == before
-
-
-def test_the_cache_is_used_and_survives_damage_and_an_unwritable_home(tmp_path):
-    def evaluate(**environment):
-        out, errors = finish(
-            start(tmp_path, "evaluate", "--instances", EXAMPLES[0], "--strategy", "fastest", environment=environment)
-        )
-        assert errors == ""
-        return out.splitlines()[2]
-
-    def entries():
-        return {path: path.read_bytes() for path in tmp_path.glob("cache/*/*follow-*")}
-
-    cache = {"DGPJAX_CACHE_DIR": str(tmp_path / "cache")}
-    expected, written = evaluate(**cache), entries()
-    assert len(written) == 2 and evaluate(**cache) == expected and entries() == written
-    for path, content in written.items():
-        path.write_bytes(content[: len(content) // 2])
-    assert [evaluate(**cache), evaluate(**cache)] == [expected] * 2
-    assert all(len(content) > 0.9 * len(written[path]) for path, content in entries().items()) and len(entries()) == 2
-    (tmp_path / "file").touch()
-    assert evaluate(DGPJAX_CACHE_DIR=str(tmp_path / "file/cache")) == expected
 
 
 def test_inputs_results_checkpoints_and_the_cache_work_under_any_legal_path(tmp_path):

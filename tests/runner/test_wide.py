@@ -60,15 +60,17 @@ def test_problems_that_differ_in_links_share_a_wide_shape():
     assert len({instance.shape for instance in instances_of(problems, wide=True)}) == 1
 
 
-def test_between_calls_only_logs_and_small_arrays_cross(monkeypatch):
-    expected = outcome(searched(generations=4))
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["dgp", "hybrid"])
+def test_between_calls_only_logs_and_small_arrays_cross(monkeypatch, method):
+    expected = outcome(searched(method=method, generations=4))
     mock_gpu.install(monkeypatch, lanes=512)
     monkeypatch.setattr("dgpjax.runner.execution.workers.LOG_LENGTH", 1)
     crossed = []
     before_each(monkeypatch, ResidentStack, "arguments", lambda *_: crossed.append(0))
     for name in ("to_device", "to_host"):
         before_each(monkeypatch, stacks, name, lambda arrays, *_: crossed.append(crossed.pop() + size_of(arrays)))
-    assert outcome(searched(generations=4, device="gpu")) == expected
+    assert outcome(searched(method=method, generations=4, device="gpu")) == expected
     first, *between, last = crossed
     assert len(between) == 3 and 20 * max(between) < min(first, last)
 
@@ -86,6 +88,7 @@ def test_islands_read_each_others_arrays_on_the_device(monkeypatch):
     assert "on_host" not in vars(column)
 
 
+@pytest.mark.slow
 def test_one_problems_bound_does_not_use_up_the_time_of_those_stacked_with_it(monkeypatch):
     """On a clock that only bounds and device calls move: the first bound takes more than a whole time limit."""
     now, limit, generation_seconds = [0.0], 1.0, 0.4
@@ -109,6 +112,7 @@ def test_one_problems_bound_does_not_use_up_the_time_of_those_stacked_with_it(mo
     assert spent.total() == pytest.approx(now[0]) == pytest.approx(result.search_seconds)
 
 
+@pytest.mark.slow
 def test_the_wide_layout_times_a_generation_before_it_asks_for_more(monkeypatch):
     counts = []
     before_each(monkeypatch, ResidentStack, "outputs", lambda _, leaves, calls: counts.append(calls[0].generations))
@@ -116,6 +120,7 @@ def test_the_wide_layout_times_a_generation_before_it_asks_for_more(monkeypatch)
     assert counts[:2] == [1, 1] and sum(counts) == 7
 
 
+@pytest.mark.slow
 def test_a_timed_gpu_search_has_an_island_a_slot_and_does_not_wait_for_its_bound(monkeypatch):
     mock_gpu.install(monkeypatch, lanes=512)
     widths, went_on, bounds = [], threading.Event(), []
@@ -150,12 +155,14 @@ def test_a_batch_is_checked_while_the_gpu_searches_the_next(monkeypatch):
     assert len(searched(method="greedy-time", batch_size=1, device="gpu").runs) == 2 and waits == [True, True]
 
 
+@pytest.mark.slow
 def test_machine_code_for_the_cpu_is_refused_on_a_gpu(monkeypatch):
     mock_gpu.install(monkeypatch, lanes=1)
     with pytest.raises(InputError, match="--layout wide"):
         searched([general_problem(0, 24)], device="gpu", layout="narrow")
 
 
+@pytest.mark.slow
 def test_the_benchmark_sets_the_gpu_beside_the_cpu(monkeypatch, capsys):
     mock_gpu.install(monkeypatch, lanes=512)
     monkeypatch.setattr("dgpjax.experiments.device_race.HYBRID_SECONDS", 0.1)

@@ -15,7 +15,7 @@ from tests import reference
 from tests.scheduler.running import packed, run, seeds
 
 LANES, HEIGHT = 32, 6
-layouts = pytest.mark.parametrize("wide", [False, True], ids=["narrow", "wide"])
+layouts = pytest.mark.parametrize("wide", [False, pytest.param(True, marks=pytest.mark.slow)], ids=["narrow", "wide"])
 
 
 def arrays_for(tasks, wide=False):

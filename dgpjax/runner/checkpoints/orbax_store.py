@@ -17,7 +17,9 @@ from typing import Any
 
 import numpy as np
 
-_PLAIN_PATH = re.compile(r"([A-Z]:)?[\w/\\. +-]{1,200}", re.ASCII)
+_PLAIN_PATH = re.compile(r"([A-Z]:)?[\w/\\. +-]+", re.ASCII)
+_LONGEST_PATH = 100 if sys.platform == "win32" else 200
+"""orbax adds long names of its own, and Windows may allow only 260 characters in all."""
 _UNMERGED = "ocdbt.process_0"
 _SETTLING_SECONDS = 0.2
 
@@ -66,7 +68,8 @@ def _apart(action: Callable[..., Any], *arguments: Any) -> Any:
 
 def _is_plain(folder: Path) -> bool:
     """orbax and tensorstore read a path as a pattern or a URL here and there, so others go through a scratch folder."""
-    return bool(_PLAIN_PATH.fullmatch(str(folder.absolute()))) and ".." not in folder.parts
+    text = str(folder.absolute())
+    return len(text) <= _LONGEST_PATH and bool(_PLAIN_PATH.fullmatch(text)) and ".." not in folder.parts
 
 
 def save(folder: Path, arrays: dict[str, np.ndarray]) -> None:

@@ -119,7 +119,15 @@ class DeviceChoice:
         for instance in (wide := self._wide_instances).values():
             instance.forget()
         return [
-            Job(wide[job.problem.name], job.runs, job.seed, job.budget, job.island, head_start=job.head_start)
+            Job(
+                wide[job.problem.name],
+                job.runs,
+                job.seed,
+                job.budget,
+                job.island,
+                enough=job.enough,
+                head_start=job.head_start,
+            )
             for job in jobs
         ]
 

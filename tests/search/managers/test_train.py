@@ -37,6 +37,7 @@ def costs(problems, manager):
     return [run.cost for run in dgpjax.evaluate(problems, manager=manager).runs]
 
 
+@pytest.mark.slow
 def test_the_held_out_problems_pick_the_winner_and_its_scores_are_its_costs(trained):
     manager, rows = read_manager(trained), list(csv.DictReader((trained / "scores.csv").read_text("utf-8-sig").split()))
     assert [int(row["generation"]) for row in rows] == list(range(4))
@@ -50,6 +51,7 @@ def test_the_held_out_problems_pick_the_winner_and_its_scores_are_its_costs(trai
     assert sorted(path.name for path in (trained / "plots").iterdir()) == ["manager.png", "scores.png"]
 
 
+@pytest.mark.slow
 def test_the_api_gives_the_same_manager_from_problems_in_any_order(trained):
     manager = dgpjax.train(dgpjax.read_all(EXAMPLES)[::-1], population=2, held_out=0.25, generations=3)
     assert manager == read_manager(trained / "manager.json")
@@ -57,6 +59,7 @@ def test_the_api_gives_the_same_manager_from_problems_in_any_order(trained):
     assert {rule["spending"] for rule in rules} == {FIRST_RULE["spending"]}  # there are no budgets to learn from
 
 
+@pytest.mark.slow
 def test_a_killed_training_resumes_to_the_same_manager(trained, tmp_path, capsys):
     command = [*SMALL, "--out", tmp_path / "out", "--checkpoint-dir", tmp_path / "kept [1]", "--checkpoint-every", 1]
     process = start(tmp_path, *command, "--generations", 3)
@@ -73,6 +76,7 @@ def test_a_killed_training_resumes_to_the_same_manager(trained, tmp_path, capsys
     assert "--seed was 0 and is now 1" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_question_that_decides_nothing_is_dropped():
     costly = {"dearer": -1}
     needed = Question("progress", 0.5, FIRST_RULE, costly)
@@ -105,6 +109,7 @@ def test_bad_flags(tmp_path, capsys, flags, message):
     assert message in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_stored_manager_and_its_checkpoint_open(tmp_path):
     """Never regenerate `stored/manager-v1`."""
     assert main(["evaluate", "--instances", *EXAMPLES, "--manager", STORED / "out", "--out", tmp_path / "runs"]) == 0

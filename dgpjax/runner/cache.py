@@ -1,1 +1,0 @@
-from dgpjax.formats.cache import cache_folder  # noqa: F401
