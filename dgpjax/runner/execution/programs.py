@@ -94,7 +94,7 @@ def compiled_in_place(kernel: Kernel, arguments: Arguments, device: Any, native:
         like = tuple(jax.ShapeDtypeStruct(*kind) for kind in types)
         options = (_NATIVE_OPTIONS if native else _NARROW_OPTIONS) if on_cpu and not shape.wide else None
         with our_settings(shape):
-            prepare(shape, None)
+            prepare(shape)
             return _executable(program, like, device, options, _shortcut(kernel, device, structure, types, native))
 
     executable = _once((kernel, structure, types, device, native), build)
@@ -133,7 +133,7 @@ def run(kernel: Kernel, device: Any, shapes: Sequence[Shape], *arguments: Any, n
     def build() -> Any:
         program.__name__, options = kernel.__name__, _NATIVE_OPTIONS if native else None
         for shape in shapes:
-            prepare(shape, None)
+            prepare(shape)
         return _executable(program, arguments, device, options, _shortcut(kernel, device, *signature))
 
     with our_settings(*shapes):

@@ -137,7 +137,7 @@ def object_code(variant: Variant) -> bytes:
     return code
 
 
-def register(variant: Variant, _: object = None) -> None:
+def register(variant: Variant) -> None:
     """Make `variant.name` a target that XLA can call."""
     import jax  # The child process has no use for it.
 
