@@ -59,8 +59,11 @@ def _materials(project: Project, row: Row) -> Fraction:
 
 def _wages(project: Project, task: PlannedTask) -> Fraction:
     row = task.row
-    if row.is_finished and len(task.duties) == len(named_on(project, row)) and len(qualified(project, row)) > 1:
-        return min(_unrecorded_wages(project, row, person) for person in qualified(project, row))
+    if row.is_finished and len(task.duties) == len(named_on(project, row)):
+        if row.crews:
+            return sum((_wage(project, task, duty) for duty in task.duties), _cheapest_crews(project, task))
+        if len(qualified(project, row)) > 1:
+            return min(_unrecorded_wages(project, row, person) for person in qualified(project, row))
     if row.level_of_effort and not row.is_finished:
         return _stretched_wages(project, task)
     return sum((_wage(project, task, duty) for duty in task.duties), Fraction(0))
@@ -75,6 +78,17 @@ def _stretched_wages(project: Project, task: PlannedTask) -> Fraction:
         person = project.resource[duty.member.resource]
         wages += _price(duty.member, person, total([duty.window]), _mean_rate(person, spans, start))
     return wages * total(spans) / task.duration if task.duration else wages
+
+
+def _cheapest_crews(project: Project, task: PlannedTask) -> Fraction:
+    """The file does not say who was in the crews of finished work."""
+    taken, cost = {duty.member.resource for duty in task.duties}, Fraction(0)
+    for crew in sorted(task.row.crews, key=lambda crew: len(crew.among)):
+        people = [project.resource[name] for name in crew.among if name not in taken]
+        prices = sorted((_price(Assignment(p.name), p, task.duration, p.rate), p.name) for p in people)[: crew.size]
+        taken.update(name for _, name in prices)
+        cost += sum(price for price, _ in prices)
+    return cost
 
 
 def _unrecorded_wages(project: Project, row: Row, person: Resource) -> Fraction:

@@ -24,6 +24,7 @@ def load_breaches(project: Project, tasks: Iterable[PlannedTask], hires: Mapping
         for duty in () if task.row.level_of_effort else task.duties:
             holds[duty.member.resource].append((task, duty.member.units, duty.worked))
     for name, own in holds.items():
+        yield from _booked_up(project, name, own)
         yield from _breaches_of(project, project.resource[name], own, hires.get(name, 0))
 
 
@@ -58,8 +59,6 @@ def _breaches_of(project: Project, person: Resource, holds: list[Hold], hired: i
         if capacity and (not person.has_limit or len(needs) < 2 or sum(needs.values()) <= capacity):
             continue
         tasks = [task for task in needs if task is not None]
-        if not capacity:
-            tasks = [task for task in tasks if not (task.row.elapsed and _comes_back(capacities, moment))]
         if fresh := [task for task in tasks if task not in reported]:
             reported.update(fresh)
             if capacity:
@@ -68,9 +67,12 @@ def _breaches_of(project: Project, person: Resource, holds: list[Hold], hired: i
                 yield from (_unavailable(person, task, moment) for task in fresh)
 
 
-def _comes_back(capacities: dict[int, int], moment: int) -> bool:
-    """A task of elapsed time runs on through an absence."""
-    return min(capacities) <= moment < max(capacities)
+def _booked_up(project: Project, name: str, holds: list[Hold]) -> Iterator[Breach]:
+    """A task of elapsed time runs through weekly days off and holidays, but not through its people's bookings."""
+    away = [booked_span(b) for b in project.bookings if b.person == name and b.units is None and not b.working]
+    for task, _, worked in holds:
+        if task.row.elapsed and any(max(a, c) < min(b, d) for a, b in worked for c, d in away):
+            yield Breach("availability", f"{task.row.name} is planned while {name} is away.", task.row.id, name)
 
 
 def _unavailable(person: Resource, task: PlannedTask, moment: int) -> Breach:

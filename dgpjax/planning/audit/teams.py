@@ -72,7 +72,7 @@ def _fault(project: Project, row: Row, people: Sequence[str]) -> str | None:
 
 
 def _is_peer(row: Row, own: Resource, other: Resource) -> bool:
-    if other.kind != "work" or not other.active:
+    if other.kind != "work" or not other.active or other.is_equipment != own.is_equipment:
         return False
     if row.skills:
         return row.skills <= other.skills
