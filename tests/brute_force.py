@@ -4,9 +4,12 @@ Nothing is assumed about good schedules, so tasks may wait, pause, and start bef
 because schedules that agree on all that can still matter are followed only once.
 """
 
+import math
 from collections import Counter
 from fractions import Fraction
+from functools import cache, partial
 from itertools import product
+from operator import mul
 
 from dgpjax.model.problem import Mode
 
@@ -16,6 +19,10 @@ WAITING = (0, None, None)
 
 def _exact(number):
     return Fraction(str(number))
+
+
+def _units(problem, price):
+    return int(_exact(price) / problem.money.unit)
 
 
 def _hundredths(number):
@@ -42,15 +49,28 @@ def _is_affordable(problem, modes):
     return all(spent[name] <= _hundredths(budget) for name, budget in problem.budgets.items())
 
 
-def _free(resource, time):
-    booked = sum(_hundredths((*b, resource.capacity)[2]) for b in resource.busy if b[0] <= time < b[1])
-    return _hundredths(resource.capacity) - booked
+def _free(resource, extra, time):
+    capacity = resource.capacity + extra
+    return _hundredths(capacity) - sum(_hundredths((*b, capacity)[2]) for b in resource.busy if b[0] <= time < b[1])
+
+
+def _extra_choices(resource, modes):
+    """From the units that the largest mode needs to those that let all work at once beside all bookings."""
+    amounts = [mode.held[resource.id] for mode in modes if resource.id in mode.held]
+    if not resource.extra or not amounts:
+        return [0]
+    ample = math.ceil(sum(amounts) + sum(sum(booking[2:]) for booking in resource.busy) - resource.capacity)
+    most = ample if resource.extra.most is None else min(ample, resource.extra.most)
+    return range(max(0, math.ceil(max(amounts) - resource.capacity)), max(0, most) + 1)
 
 
 class _Search:
-    def __init__(self, problem):
-        self.tasks, index = problem.tasks, problem.task_index
-        self.free = [{r.id: _free(r, time) for r in problem.resources} for time in range(problem.horizon + 4)]
+    def __init__(self, problem, extra):
+        self.tasks, index, staff = problem.tasks, problem.task_index, list(zip(problem.resources, extra, strict=True))
+        self.free = [{r.id: _free(r, units, time) for r, units in staff} for time in range(problem.horizon + 4)]
+        self.penalties = [
+            (n, t.penalty.after, _units(problem, t.penalty.rate)) for n, t in enumerate(self.tasks) if t.penalty
+        ]
         self.links = [
             (index[link.task], 1 + (link.type[0] == "F"), number, 1 + (link.type[1] == "F"), link.lag)
             for number, task in enumerate(problem.tasks)
@@ -96,24 +116,28 @@ class _Search:
             used.update({name: _hundredths(amount) for name, amount in mode.held.items() if works})
         return all(amount <= self.free[time][name] for name, amount in used.items())
 
-    def least_makespan(self, modes, most):
-        states = {(WAITING,) * len(modes)}
+    def endings(self, modes, most):
+        """Each makespan up to `most` at which some schedule pays less in penalties than any that ends sooner."""
+        states, least = {(WAITING,) * len(modes): 0}, math.inf
         for time in range(min(most + 1, len(self.free))):
-            known, fitting, following = {}, {}, set()
-            for state in states:
+            known, fitting, following, ended = {}, {}, {}, []
+            for state, paid in states.items():
                 for key in enumerate(state):
                     if key not in known:
                         known[key] = self._moves(key[0], modes[key[0]], key[1], time)
                 for moves in filter(self._keeps_links, product(*(known[key] for key in enumerate(state)))):
                     now, working, then = zip(*moves, strict=True)
                     if all(finished is not None for _, _, finished in now):
-                        return time
+                        ended.append(paid)
+                        continue
                     if working not in fitting:
                         fitting[working] = self._fits(modes, working, time)
                     if fitting[working]:
-                        following.add(then)
-            states = following
-        return None
+                        fines = sum(rate for n, after, rate in self.penalties if time >= after and now[n][2] is None)
+                        following[then] = min(following.get(then, math.inf), paid + fines)
+            if min(ended, default=least) < least:
+                yield time, (least := min(ended))
+            states = {state: paid for state, paid in following.items() if paid < least}
 
 
 def optimum(problem):
@@ -121,14 +145,20 @@ def optimum(problem):
 
     Either is None where there is no such schedule.
     """
-    search, overhead, cost, soonest = _Search(problem), problem.money.overhead, None, None
-    deadline = len(search.free) if problem.deadline is None else problem.deadline
-    choices = (m for m in product(*(_modes(problem, task) for task in problem.tasks)) if _is_affordable(problem, m))
-    for labour, modes in sorted(((_labour(problem, modes), modes) for modes in choices), key=lambda pair: pair[0]):
-        # A choice that is no cheaper than an earlier one matters only if it ends sooner.
-        makespan = search.least_makespan(modes, len(search.free) if soonest is None else soonest - 1)
-        if makespan is not None:
-            soonest = makespan
-            if makespan <= deadline and (cost is None or labour + overhead * makespan < cost):
-                cost = labour + overhead * makespan
-    return cost, soonest
+    longest, prices = problem.horizon + 4, [_units(problem, r.extra.cost) if r.extra else 0 for r in problem.resources]
+    deadline, cost, soonest = longest if problem.deadline is None else problem.deadline, math.inf, math.inf
+    choices = [
+        (_labour(problem, modes) + sum(map(mul, prices, extra)), modes, extra)
+        for modes in product(*(_modes(problem, task) for task in problem.tasks))
+        if _is_affordable(problem, modes)
+        for extra in product(*(_extra_choices(resource, modes) for resource in problem.resources))
+    ]
+    search = cache(partial(_Search, problem))
+    for labour, modes, extra in sorted(choices, key=lambda choice: choice[0]):
+        # A choice that is no cheaper than an earlier one matters only if it ends sooner, or pays less in penalties.
+        most = max(min(soonest - 1, longest), deadline if problem.has_penalties and labour < cost else -1)
+        for makespan, fines in search(extra).endings(modes, most):
+            soonest = min(soonest, makespan)
+            if makespan <= deadline:
+                cost = min(cost, labour + fines + problem.money.overhead * makespan)
+    return tuple(None if value == math.inf else value for value in (cost, soonest))

@@ -6,7 +6,7 @@ from functools import cache
 
 from dgpjax import Link, Mode, Problem, Resource, Task
 from tests.brute_force import optimum
-from tests.random_problems import general_problem, random_problem
+from tests.random_problems import general_problem, random_problem, with_extra_and_penalties
 
 
 @cache
@@ -18,6 +18,19 @@ def solved(seed):
         problem = general_problem(seed, tasks, resources, 2 + (tasks < 4), most_modes=2 + (tasks < 4))
     else:
         problem = random_problem(seed, tasks, resources, 2 + (tasks < 4), money=draw.choice([1, 10**6 + 1]))
+    return _with_a_deadline(problem, draw)
+
+
+@cache
+def solved_with_extra(seed):
+    """As `solved`, with extra units and penalties."""
+    draw = random.Random(seed)
+    tasks, resources = draw.choice([2, 3, 3, 4]), draw.randint(1, 2)
+    problem = general_problem(seed, tasks, resources, 2 + (tasks < 4), most_modes=2, start=seed % 3 == 0)
+    return _with_a_deadline(with_extra_and_penalties(problem, seed, 3), draw)
+
+
+def _with_a_deadline(problem, draw):
     cost, soonest = optimum(problem)
     if (slack := draw.choice([None, -1, 0, 0, 1, 3])) is None or soonest is None:
         return problem, cost, soonest

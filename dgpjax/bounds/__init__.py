@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from dgpjax.bounds.clock import Clock
 from dgpjax.bounds.quick import least_finish, least_labour
+from dgpjax.bounds.surcharges import least_surcharge
 from dgpjax.bounds.tables import Tables, tables_of
 from dgpjax.model.problem import Problem
 
@@ -26,8 +27,13 @@ def _quick(tables: Tables, deadline: int | None) -> Bound | None:
     finish = least_finish(tables, live)
     if finish is None:
         return None
-    cost = tables.money.overhead * finish + least_labour(tables, live)
-    return Bound(cost, finish, deadline is not None and finish > deadline)
+    is_late = deadline is not None and finish > deadline
+    surcharge = least_surcharge(tables, live, _latest(tables, None if is_late else deadline))
+    return Bound(tables.money.overhead * finish + least_labour(tables, live) + surcharge, finish, is_late)
+
+
+def _latest(tables: Tables, deadline: int | None) -> int:
+    return tables.horizon if deadline is None else min(tables.horizon, deadline)
 
 
 def _impossible(bound: Bound | None) -> Bound:
@@ -58,14 +64,15 @@ def _strong(tables: Tables, deadline: int | None, known_units: int | None, clock
     from dgpjax.bounds.strong import least_cost, least_makespan
 
     live, overhead, soonest = tables.affordable(), tables.money.overhead, quick.earliest_finish
-    labour = quick.cost_units - overhead * soonest
-    latest = tables.horizon if deadline is None else min(tables.horizon, deadline)
+    latest = _latest(tables, deadline)
     if known_units is not None and overhead:
-        latest = min(latest, (known_units - labour) // overhead)
+        latest = min(latest, soonest + (known_units - quick.cost_units) // overhead)
     cost, soonest = least_cost(tables, live, soonest, latest, known_units is not None, clock)
     if is_impossible := math.isinf(cost):
         soonest = least_makespan(tables, live, max(soonest, latest + 1), clock)
-        cost, soonest = least_cost(tables, live, soonest, tables.horizon, False, clock)
+        latest = tables.horizon
+        cost, soonest = least_cost(tables, live, soonest, latest, False, clock)
         if cost == math.inf:
             return None
-    return Bound(max(labour + overhead * soonest, math.ceil(cost * (1 - 1e-13))), soonest, is_impossible)
+    units = max(least_labour(tables, live) + overhead * soonest, math.ceil(cost * (1 - 1e-13)))
+    return Bound(units + least_surcharge(tables, live, latest), soonest, is_impossible)

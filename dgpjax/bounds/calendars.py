@@ -18,6 +18,12 @@ def ranges(firsts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray
     return which, np.arange(len(which)) + (firsts - counts.cumsum() + counts)[which]
 
 
+def some_of(times: np.ndarray, most: int) -> np.ndarray:
+    """Up to `most` of the distinct times, evenly spread over them from the first to the last."""
+    times = np.unique(times)
+    return times if len(times) <= most else times[np.arange(most) * (len(times) - 1) // (most - 1)]
+
+
 @dataclass(frozen=True)
 class Gaps:
     """Stretches of free time, by owner and then in order. An owner is a resource, or a calendar that modes share."""

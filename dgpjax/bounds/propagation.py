@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dgpjax.bounds import conflicts
+from dgpjax.bounds.calendars import some_of
 from dgpjax.bounds.tables import Tables
 
 _FAR = 1e13
@@ -24,11 +25,6 @@ class Domains(NamedTuple):
 
     def without(self, modes: np.ndarray) -> "Domains":
         return Domains(np.where(modes, _FAR, self.ready), np.where(modes, -_FAR, self.due))
-
-
-def _some(times: np.ndarray) -> np.ndarray:
-    times = np.unique(times)
-    return times if len(times) <= _MOST_EDGES else times[np.arange(_MOST_EDGES) * (len(times) - 1) // (_MOST_EDGES - 1)]
 
 
 class Propagator:
@@ -127,7 +123,7 @@ class Propagator:
     def _energy(self, domains: Domains) -> Domains | None:
         """The work that must fall in a span must fit it, and what is left over keeps tasks from moving further in."""
         ready, due, length = domains.ready[:, None], domains.due[:, None], self.length[:, None]
-        since, until = _some(self.least(domains.ready)), _some(self.most(domains.due))
+        since, until = some_of(self.least(domains.ready), _MOST_EDGES), some_of(self.most(domains.due), _MOST_EDGES)
         first, second = np.nonzero(since[:, None] < until)
         if not len(first) or not self.shares.size:
             return domains

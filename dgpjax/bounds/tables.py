@@ -1,6 +1,7 @@
 """A problem as the arrays that the bounds work on. They are built once a problem."""
 
 import weakref
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -26,8 +27,16 @@ class Links(NamedTuple):
     lag: np.ndarray
 
 
+class ExtraUnits(NamedTuple):
+    most: int
+    cost: int
+    """Of one, in money units; 0 also where none can be used."""
+
+
 @dataclass(frozen=True, eq=False)
 class Tables:
+    """Capacities are at their greatest, with every extra unit."""
+
     modes: ModeTable
     money: Money
     horizon: int
@@ -46,6 +55,8 @@ class Tables:
     pauses: np.ndarray
     times_links: bool
     """Whether the linear programme should follow the links: where modes trade time for money or other means."""
+    extras: tuple[ExtraUnits, ...]
+    penalties: Mapping[int, tuple[int, int]]
 
     @cached_property
     def duration(self) -> np.ndarray:
@@ -127,6 +138,9 @@ def _tables(problem: Problem) -> Tables:
             depth[task] = max(depth[task], depth[before] + 1)
     steps = _steps(problem)
     calendars, calendar, is_exact = _calendars(modes, steps)
+    # With fewer extra units, a booking of an amount may pause a task that has room at the greatest capacity.
+    varies = np.logical_and(problem.is_partly_booked, problem.most_extra)[modes.use_resource]
+    is_exact[np.repeat(np.arange(len(is_exact)), np.diff(modes.first_use))[varies]] = False
     allowed = np.array([{False: UNBROKEN, "bookings": FOR_BOOKINGS, True: ANYWHERE}[t.pausable] for t in tasks])
     pauses = np.where(modes.duration > 1, allowed[modes.task], UNBROKEN)
     pauses[(pauses == FOR_BOOKINGS) & ~is_exact] = ANYWHERE
@@ -146,6 +160,10 @@ def _tables(problem: Problem) -> Tables:
         calendar=calendar,
         pauses=pauses,
         times_links=any(len({m.duration for m in each.values()}) > 1 for each in problem.usable_modes.values()),
+        extras=tuple(
+            ExtraUnits(n, cost if n else 0) for n, cost in zip(problem.most_extra, problem.extra_costs, strict=True)
+        ),
+        penalties=problem.penalties,
     )
 
 

@@ -16,6 +16,8 @@ _MOST_ROWS_A_THREAD = 16
 
 
 def _extreme(table: Array, greatest: bool) -> np.generic:
+    if table.dtype.kind == "f":
+        return table.dtype.type(np.inf if greatest else -np.inf)
     if table.dtype.kind != "i":
         return table.dtype.type(greatest)
     return table.dtype.type(np.iinfo(table.dtype).max if greatest else np.iinfo(table.dtype).min)

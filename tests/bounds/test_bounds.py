@@ -8,7 +8,7 @@ from dgpjax.bounds import Bound, quick_bound, strong_bound
 from dgpjax.bounds.verdict import with_bound
 from dgpjax.model.result import Run
 from dgpjax.model.schedule import Placement
-from tests.tiny_problems import NAMED, solved
+from tests.tiny_problems import NAMED, solved, solved_with_extra
 
 WAYS = {
     "narrowing": {},
@@ -34,6 +34,23 @@ def test_no_bound_exceeds_the_optimum(monkeypatch, way):
             assert_is_valid(bound, cost, soonest, problem.name)
         right += strong.is_impossible or strong.cost_units == cost
     assert right > 65
+
+
+def test_no_bound_exceeds_the_optimum_with_extra_units_and_penalties():
+    right = 0
+    for problem, cost, soonest in map(solved_with_extra, range(60)):
+        for bound in (quick_bound(problem), strong_bound(problem), strong := strong_bound(problem, cost)):
+            assert_is_valid(bound, cost, soonest, problem.name)
+        right += strong.is_impossible or strong.cost_units == cost
+    assert right > 30
+
+
+@pytest.mark.parametrize(("deadline", "units"), [(None, 0), (14, 0), (13, 1), (8, 1), (7, 2), (6, 2)])
+def test_the_bound_pays_for_the_units_that_a_deadline_needs(deadline, units):
+    """Twelve units of work must fit in what a booking of two leaves before the deadline."""
+    crew = Resource("Crew", busy=[(0, 2)], extra={"cost": 5, "most": 9})
+    tasks = [Task("a", 4, penalty={"after": 5, "rate": 2}), Task("b", 4), Task("c", 4)]
+    assert quick_bound(Problem(tasks, [crew], deadline, overhead=0)).cost_units == 5 * units + 2
 
 
 @pytest.mark.parametrize("name", NAMED)

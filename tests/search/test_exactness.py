@@ -7,8 +7,8 @@ from dgpjax.bounds import quick_bound
 from dgpjax.model.schedule import cost_units, misses
 from dgpjax.search.cpsat.solver import solve_exactly
 from tests.brute_force import optimum
-from tests.random_problems import general_problem, random_problem
-from tests.tiny_problems import NAMED, solved
+from tests.random_problems import general_problem, random_problem, with_extra_and_penalties
+from tests.tiny_problems import NAMED, solved, solved_with_extra
 
 pytest.importorskip("ortools")
 
@@ -35,6 +35,18 @@ def test_optima_worked_by_hand(name):
 def test_cpsat_equals_the_optimum():
     for problem, cost, _ in map(solved, range(200)):
         assert_is_optimum(problem, exactly(problem), cost)
+
+
+def test_cpsat_equals_the_optimum_with_extra_units_and_penalties():
+    for problem, cost, _ in map(solved_with_extra, range(60)):
+        assert_is_optimum(problem, exactly(problem), cost)
+
+
+@pytest.mark.slow
+def test_teams_whose_pauses_depend_on_their_extra_units_are_exact():
+    for seed in range(40):
+        problem = with_extra_and_penalties(paused_teams(seed), seed, 3)
+        assert_is_optimum(problem, exactly(problem), optimum(problem)[0])
 
 
 def test_teams_that_pause_for_bookings_are_exact():
@@ -76,6 +88,8 @@ def test_a_known_schedule_is_a_whole_and_feasible_hint(monkeypatch):
         return statuses[-1]
 
     problems = [*(solved(seed)[0] for seed in range(30)), *map(paused_teams, range(16))]
+    problems += [solved_with_extra(seed)[0] for seed in range(20)]
+    problems += [with_extra_and_penalties(paused_teams(seed), seed, 3) for seed in range(10)]
     known = [(problem, schedule) for problem in problems if (schedule := exactly(problem).schedule)]
     monkeypatch.setattr(cp_model.CpSolver, "solve", solve_as_hinted)
     for problem, schedule in known:

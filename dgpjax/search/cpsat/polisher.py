@@ -56,7 +56,7 @@ class CpSat:
                 return
             schedule = outcome.schedule or schedule
             if outcome.proved_infeasible:
-                too_soon = problem.deadline if problem.deadline is not None and not _has_limits(problem) else -1
+                too_soon = problem.deadline if problem.deadline is not None and not problem.has_limits else -1
                 bound = Bound(quick.cost_units, max(quick.earliest_finish, too_soon + 1), is_impossible=True)
             else:
                 bound = replace(bound, cost_units=max(bound.cost_units, outcome.bound_units))
@@ -69,10 +69,6 @@ class CpSat:
         details = {"evaluations": start.evaluations, "history": start.history}
         exact = runs.checked_run(job.problem, schedule, None, start.run, start.method, **details)
         return with_bound(job.problem, min(start, exact, key=ranking), job.polished.bound)
-
-
-def _has_limits(problem: Problem) -> bool:
-    return bool(problem.budgets) or any(task.due is not None or task.start is not None for task in problem.tasks)
 
 
 def _as_rows(problem: Problem, schedule: Schedule) -> np.ndarray:

@@ -66,6 +66,9 @@ def solve_exactly(
     parameters = solver.parameters
     parameters.num_workers, parameters.random_seed, parameters.catch_sigint_signal = workers, seed % 2**31, False
     parameters.absolute_gap_limit = 0
+    if any(resource.extra and resource.busy for resource in problem.resources):
+        # Where a booking's size depends on the capacity, the dual reductions of OR-Tools 9.15 can cut off the optimum.
+        parameters.keep_all_feasible_solutions_in_presolve = True
     if seconds is not None:
         parameters.max_time_in_seconds = max(seconds - (time.perf_counter() - begun), 0.01)
     elif work is not None:

@@ -5,11 +5,36 @@ from collections import defaultdict
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
-from ortools.sat.python.cp_model import Domain
+from ortools.sat.python.cp_model import CpModel, Domain
 
 from dgpjax.model.problem import Interval
 from dgpjax.model.schedule import Placement
-from dgpjax.search.cpsat.hinted_model import HintedModel
+
+
+class HintedModel:
+    """A CP-SAT model in which every variable is given its value in a known schedule, if there is one."""
+
+    def __init__(self, has_hint: bool) -> None:
+        self.model, self._has_hint = CpModel(), has_hint
+
+    def integer(self, least: int, most: int, hinted: Any) -> Any:
+        variable = self.model.new_int_var(least, max(least, most), "")
+        self.model.add(variable <= most)
+        if self._has_hint:
+            self.model.add_hint(variable, hinted)
+        return variable
+
+    def boolean(self, hinted: Any) -> Any:
+        variable = self.model.new_bool_var("")
+        if self._has_hint:
+            self.model.add_hint(variable, bool(hinted))
+        return variable
+
+    def is_below(self, variable: Any, limit: int, hinted: int) -> Any:
+        below = self.boolean(hinted < limit)
+        self.model.add(variable < limit).only_enforce_if(below)
+        self.model.add(variable >= limit).only_enforce_if(~below)
+        return below
 
 
 class Work(NamedTuple):
