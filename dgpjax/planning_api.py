@@ -17,7 +17,7 @@ from dgpjax.report.plan.planned import Planned
 
 
 def plan(
-    project: AnyPath,
+    project: AnyPath | Sequence[AnyPath],
     *,
     start: date | str | None = None,
     deadline: date | str | int | None = None,
@@ -54,7 +54,9 @@ def plan(
     on_progress: Callable[[str, float], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Planned:
-    """Plan a project of any format. The keywords are the flags of `dgpjax plan`; only `out` writes files.
+    """Plan a project of any format, or several that share their people.
+
+    The keywords are the flags of `dgpjax plan`, and only `out` writes files.
 
     `on_plan` is given a valid plan before the search begins, and then each better one. `on_progress` is given the
     stage in words and the share of it that is done. Once `stop` is set, the best plan so far is returned.
@@ -68,7 +70,8 @@ def plan(
     elif isinstance(column, str):
         keywords["column"] = [column]
     folder = None if out is None else _path(out)
-    request = Request(_path(project), from_keywords(Options, keywords), from_keywords(Budget, keywords))
+    paths = _path(project) if isinstance(project, str | bytes | os.PathLike) else list(map(_path, project))
+    request = Request(paths, from_keywords(Options, keywords), from_keywords(Budget, keywords))
     if folder:
         prepare_folder(folder, request.inputs, request.project.name)
     announce = (lambda found: on_plan(Planned(found, request.inputs))) if on_plan else None

@@ -22,8 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "project",
         type=Path,
-        help="MS Project .xml or .mpp, .gan, .pod, .xer, a .csv or .xlsx task list, a folder with tasks.csv, "
-        "or a problem file",
+        nargs="+",
+        help="a file of MS Project, Primavera P6, GanttProject or another planning program, a task list in a "
+        "spreadsheet, a folder with tasks.csv, or a problem file; several projects share their people",
     )
     parser.add_argument("--out", type=Path, default=Path("plan"), metavar="DIR", help="default plan")
     _add_aims(parser.add_argument_group("the plan"))
@@ -66,7 +67,9 @@ def _add_risk(group: argparse._ArgumentGroup) -> None:
 
 def _add_inputs(group: argparse._ArgumentGroup) -> None:
     group.add_argument("--people", type=Path, metavar="FILE", help="a sheet of rates, skills and days off")
-    group.add_argument("--bookings", type=Path, metavar="FILE", help="a sheet of leave and other commitments")
+    group.add_argument(
+        "--bookings", type=Path, metavar="FILE", help="a sheet of leave and commitments, or another project's file"
+    )
     group.add_argument("--holidays", metavar="CODE", help="the public holidays of a country or region: US, DE-BY")
     group.add_argument("--edits", type=Path, metavar="FILE", help="what-ifs on tasks and people, as the app saves them")
 
@@ -87,7 +90,9 @@ def _add_reading(group: argparse._ArgumentGroup) -> None:
 
 def run(args: argparse.Namespace) -> int:
     options = from_keywords(Options, vars(args))
-    request = Request(args.project, options, from_keywords(Budget, vars(args)))
+    request = Request(
+        args.project if len(args.project) > 1 else args.project[0], options, from_keywords(Budget, vars(args))
+    )
     prepare_folder(args.out, request.inputs, request.project.name)
     for line in note_lines(request.project):
         print(line, file=sys.stderr)

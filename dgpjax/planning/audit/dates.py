@@ -44,6 +44,7 @@ class _Dates:
     def __init__(self, project: Project, tasks: Mapping[str, PlannedTask], hours: WorkingHours) -> None:
         self._project, self._tasks, self._hours = project, tasks, hours
         self._project_starts = {part.name: part.start for part in project.subprojects}
+        self._morning_milestones = {p.name: p.alone.morning_milestones for p in project.subprojects if p.alone}
         self._owners: dict[str, list[Row]] = {}
         """For each row, the summary rows above it and itself."""
         self.under: dict[str, list[PlannedTask]] = {row.id: [] for row in project.rows}
@@ -114,7 +115,7 @@ class _Dates:
                 yield Breach("early", text, row.id, is_fault=not row.mandatory)
         if not task.duration:
             moment, shown_as_stored = task.start, row.start and minute(row.start) == task.start
-            if self._project.morning_milestones or shown_as_stored:
+            if self._morning_milestones.get(row.project, self._project.morning_milestones) or shown_as_stored:
                 moment = min(moment, task.own_hours.after(moment, 0))
             self._milestones[row.id] = moment if row.mandatory else max([moment, *starts, *finishes])
         if row.stays and row.start and not row.progress:
