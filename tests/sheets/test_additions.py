@@ -24,17 +24,17 @@ def written(folder, name, text):
 
 
 def test_people_change_only_what_they_give(tmp_path):
-    people = written(tmp_path, "rates.csv", "Name,Rate,Max units,Skills\ndev 1,€50/h,,java\nCrane,,2,\nDev2,€400,,\n")
+    people = written(tmp_path, "rates.csv", "Name,Rate,Max units,Skills\ndev 1,€50/h,,java\nCrane,,2,\nDevv 2,€400,,\n")
     project = listed(tmp_path, TASKS, people=people)
     assert [(p.name, p.rate, p.capacity, p.skills) for p in project.people] == [
         ("Dev 1", 50, 1, {"java"}),
         ("Crane", 0, 2, set()),
         ("Dev 2", 0, 1, set()),
-        ("Dev2", 50, 1, set()),
+        ("Devv 2", 50, 1, set()),
     ]
     assert project.currency == "€"
     assert "work for nothing: Crane" in said(project)
-    assert "Dev2 (is it 'Dev 2'?)" in said(project)
+    assert "Devv 2 (is it 'Dev 2'?)" in said(project)
 
 
 def test_with_people_a_list_that_names_nobody_is_open_to_anyone(tmp_path):

@@ -11,9 +11,15 @@ from tests.planning.sheets import MONDAY
 
 CASES = Path(__file__).with_name("cases")
 EXPECTED = list(csv.DictReader((CASES / "expected.csv").read_text("utf-8").splitlines()))
+QUICK = ("crew", "hours", "merged-header", "progress")
 
 
-@pytest.mark.parametrize("case", EXPECTED, ids=lambda case: case["input"].split("/")[0])
+def named(case):
+    name = case["input"].split("/")[0]
+    return pytest.param(case, id=name, marks=() if name in QUICK else pytest.mark.slow)
+
+
+@pytest.mark.parametrize("case", list(map(named, EXPECTED)))
 def test_the_finish_and_the_cost(tmp_path, case):
     flags = ["--start", MONDAY, *case["flags"].split(), "--generations", 5, "--out", tmp_path]
     assert main(["plan", CASES / case["input"], *flags]) == 0

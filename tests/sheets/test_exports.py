@@ -60,12 +60,12 @@ def test_smartsheet_links_by_row_and_counts_the_empty_ones():
 
 def test_a_p6_layout():
     project = export("p6_layout")
-    assert (
-        outline(project) == "Depot .Ground works ..Notice to proceed ..Excavate .Frame ..Erect steel ..Frame complete"
-    )
+    frame = ".Frame ..Erect steel ..Supervision ..Frame complete"
+    assert outline(project) == f"Depot .Ground works ..Notice to proceed ..Excavate {frame}"
     assert links(project)[1:3] == ["Excavate SS+40 Erect steel", "Excavate FF-16 Erect steel"]
     assert project.row["A1020"].constraints == (("SNET", datetime(2027, 1, 13)),)
-    assert (done(project), "Supervision" in " ".join(project.alterations)) == ({"Notice to proceed": 1}, True)
+    assert done(project) == {"Notice to proceed": 1}
+    assert [row.name for row in project.rows if row.level_of_effort] == ["Supervision"]
 
 
 def test_ms_project_in_german():

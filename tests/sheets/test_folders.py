@@ -203,8 +203,8 @@ def test_refusals(tmp_path, sheets, reason):
 
 def test_paths_that_are_not_a_project(tmp_path):
     assert "no such file or folder" in refusal(tmp_path / "missing")
-    (tmp_path / "old.xls").write_bytes(b"x")
-    assert "as .xlsx" in refusal(tmp_path / "old.xls")
+    (tmp_path / "old.xlsb").write_bytes(b"x")
+    assert "as .xlsx" in refusal(tmp_path / "old.xlsb")
     assert "project.xlsx" in refusal(saved(workbook_of(), tmp_path).parent)
     assert "name their folder" in said(read(write_folder(tmp_path) / "tasks.csv"))
     assert "--start" in refusal(tmp_path, start=None)

@@ -59,6 +59,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps need Linux")
 @pytest.mark.parametrize(("make", "reason"), CASES.values(), ids=CASES)
 def test_oversized_input_is_refused_within_the_caps(tmp_path, make, reason):

@@ -46,7 +46,7 @@ def dated(header, *rows):
 def test_lengths_and_the_week(tmp_path, text, days, week, note):
     project = listed(tmp_path, text)
     assert ([length / 8 for length in hours(project).values()], len(project.calendar.weekdays)) == (days, week)
-    assert note in said(project) if note else not said(project)
+    assert note in said(project) if note else all("no links" in n for n in project.notices + project.alterations)
 
 
 def test_workdays_keep_the_dates_of_a_sheet_in_calendar_days(tmp_path):

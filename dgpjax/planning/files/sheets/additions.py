@@ -2,6 +2,8 @@
 
 import re
 import warnings
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
 from fractions import Fraction
@@ -11,14 +13,14 @@ from dgpjax.model.errors import InputError
 from dgpjax.model.values import shown
 from dgpjax.planning.files.sheets.bookings import read_bookings
 from dgpjax.planning.files.sheets.cells.currencies import currency_in
-from dgpjax.planning.files.sheets.cells.words import suggestion
-from dgpjax.planning.files.sheets.date_order import date_samples, dates_of, given_start
+from dgpjax.planning.files.sheets.cells.words import name_key, suggestion
+from dgpjax.planning.files.sheets.date_order import given_start, own_dates
 from dgpjax.planning.files.sheets.headers.kinds import BOOKINGS, PEOPLE
 from dgpjax.planning.files.sheets.people import PRICES, read_currency, read_people
 from dgpjax.planning.files.sheets.source import read_table
 from dgpjax.planning.findings import Findings, listed
 from dgpjax.planning.options import Options
-from dgpjax.planning.project.project import Booking, Project
+from dgpjax.planning.project.project import Booking, Project, Resource
 
 _SPARE_YEARS, _MOST_YEARS = 3, 100
 
@@ -30,9 +32,8 @@ def add_files(project: Project, options: Options, findings: Findings) -> Project
     if options.bookings is not None:
         with findings.gathering():
             table = read_table(Path(options.bookings), BOOKINGS, options, findings)
-            # Another file may have been saved on another machine, so it must settle its own dates.
-            dates = dates_of(date_samples([table], options), options, findings)
-            project = replace(project, bookings=(*project.bookings, *read_bookings(table, project.resources, dates)))
+            bookings = read_bookings(table, project.resources, own_dates(table, options))
+            project = replace(project, bookings=(*project.bookings, *bookings))
     if options.holidays is not None:
         with findings.gathering():
             holidays = public_holidays(options.holidays, project, given_start(project.date_samples, options))
@@ -40,11 +41,22 @@ def add_files(project: Project, options: Options, findings: Findings) -> Project
     return project
 
 
+def people_to_come(listed: Sequence[Resource], options: Options) -> list[Resource] | None:
+    """Those of --people, on whom a task list's crews and efforts depend. `add_files` reports the file's faults."""
+    if options.people is None:
+        return None
+    with suppress(InputError):
+        table = read_table(Path(options.people), PEOPLE, options, Findings())
+        return read_people(table, own_dates(table, options), 5, listed)
+    return []
+
+
 def _with_people(project: Project, path: Path, options: Options, findings: Findings) -> Project:
     table = read_table(path, PEOPLE, options, findings)
     hours_a_day = Fraction(project.day // timedelta(minutes=1), 60)
     week = len(project.calendar.weekdays) if options.workdays else 5
-    given = {person.name: person for person in read_people(table, week, project.resources, hours_a_day)}
+    people = read_people(table, own_dates(table, options), week, project.resources, hours_a_day)
+    given = {person.name: person for person in people}
     left_out = {person.name.casefold(): person.name for person in project.people if person.name not in given}
     for name in given:
         if project.resources and name not in project.resource:
@@ -61,8 +73,12 @@ def _with_people(project: Project, path: Path, options: Options, findings: Findi
         )
 
     # A new rate replaces those of the person's assignments, and the total that the file stores is then out of date.
+    names = {name_key(str(row.value("name"))) for row in table.rows if row.value("rate") and not row.value("rate_from")}
     repriced = {
-        name for name, new in given.items() if name in project.resource and new.rate != project.resource[name].rate
+        name
+        for name, new in given.items()
+        if (old := project.resource.get(name))
+        and (new.rate != old.rate or (bool(project.subprojects) and name_key(name) in names))
     }
     rows = tuple(
         replace(row, team=tuple(part._replace(rate=None) if part.resource in repriced else part for part in row.team))

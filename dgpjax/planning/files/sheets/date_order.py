@@ -7,18 +7,18 @@ from datetime import date
 from dgpjax.planning.files.sheets.cells.dates import Dates, ends_of, readings
 from dgpjax.planning.files.sheets.grids.grid import Value
 from dgpjax.planning.files.sheets.headers import contents
-from dgpjax.planning.files.sheets.headers.kinds import DATE_FIELDS
+from dgpjax.planning.files.sheets.headers.kinds import DATE_FIELDS, PEOPLE_DATES
 from dgpjax.planning.files.sheets.headers.table import Table
 from dgpjax.planning.findings import CellError, Findings
 from dgpjax.planning.options import Options
 
+_DATED = (*DATE_FIELDS, *PEOPLE_DATES, "dates", "from", "to")
 _EXAMPLES = {"dmy": "31/12/2026", "mdy": "12/31/2026"}
 
 
 def date_samples(tables: Collection[Table], options: Options) -> tuple[Value, ...]:
     """The dates that are text, in unused columns too, with an example of the order that the durations imply."""
-    samples = [value for table in tables for value in table.values(*DATE_FIELDS, "from", "to")]
-    samples += [end for table in tables for value in table.values("dates") for end in ends_of(value)]
+    samples = [end for table in tables for value in table.values(*_DATED) for end in ends_of(value)]
     for table in tables:
         for index, values in table.unused().items():
             if "/" in str(values[0]) or "date" in table.headers.get(index, "").lower() or len(str(values[0])) > 7:
@@ -31,6 +31,11 @@ def date_samples(tables: Collection[Table], options: Options) -> tuple[Value, ..
 
 def dates_of(samples: Iterable[Value], options: Options, findings: Findings) -> Dates:
     return Dates(options.date_order, samples, given_start(samples, options), findings.notice)
+
+
+def own_dates(table: Table, options: Options) -> Dates:
+    """A file that a flag names may have been saved on another machine, so it must settle its own dates."""
+    return dates_of(date_samples([table], options), options, table.findings)
 
 
 def given_start(samples: Iterable[Value], options: Options) -> date | None:

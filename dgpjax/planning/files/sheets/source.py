@@ -1,5 +1,6 @@
 """Finding the tables in a CSV file, a folder or a workbook."""
 
+import re
 import shlex
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -9,21 +10,23 @@ from pathlib import Path
 from dgpjax.formats.text import read_bytes
 from dgpjax.model.errors import InputError
 from dgpjax.model.values import shown
-from dgpjax.planning.files.sheets.cells.words import key
+from dgpjax.planning.files.sheets.cells.words import folded, key
 from dgpjax.planning.files.sheets.grids.code_pages import read_csv_text
 from dgpjax.planning.files.sheets.grids.csv_grid import csv_grid, known_headers
-from dgpjax.planning.files.sheets.grids.grid import HEADER_SEARCH_ROWS, Grid
-from dgpjax.planning.files.sheets.grids.xlsx import Workbook
+from dgpjax.planning.files.sheets.grids.grid import HEADER_SEARCH_ROWS, Grid, Workbook
+from dgpjax.planning.files.sheets.grids.xlsx import XlsxWorkbook
+from dgpjax.planning.files.sheets.grids.xml_parts import Package
 from dgpjax.planning.files.sheets.headers.kinds import BOOKINGS, PEOPLE, SHEETS, TASKS
 from dgpjax.planning.files.sheets.headers.matching import SheetKind
 from dgpjax.planning.files.sheets.headers.table import Table, header_of
 from dgpjax.planning.findings import Findings, listed
 from dgpjax.planning.options import Options
 
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xltx")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xls", ".xlt", ".ods", ".ots")
 _CSV_SUFFIXES = (".csv", ".tsv")
-_OTHER_SUFFIXES = (".xls", ".xlsb", ".ods", ".numbers")
+_OTHER_SUFFIXES = (".xlsb", ".numbers", ".fods")
 _MOST_SHEETS_TRIED = 50
+_SAMPLE_TASK = re.compile(r"(?:task|activity|aufgabe|tache|tarea|tarefa|attivita|taak|задача|タスク|任务) ?[0-9]+")
 
 
 def holds_sheets(path: Path) -> bool:
@@ -46,19 +49,42 @@ def read_tables(path: Path, options: Options, findings: Findings) -> dict[str, T
             raise InputError(f"{path}: no such file or folder; `dgpjax example DIR` writes a project to start from")
         if path.suffix.lower() in _CSV_SUFFIXES:
             return _from_lone_csv(path, options, findings)
-        book = _workbook(path)
+        book = open_workbook(path)
     titles = {title: title for title in book.titles}
-    tasks = _task_sheet(book, path, options, findings)
+    tasks = task_sheet(book, path, options, findings)
     return _tables(path, titles, tasks, lambda title, _: book.grid(title), options, findings)
 
 
 def read_table(path: Path, kind: SheetKind, options: Options, findings: Findings) -> Table:
     """From a file that a flag names."""
-    if path.suffix.lower() not in WORKBOOK_SUFFIXES + _OTHER_SUFFIXES:
-        return Table(_csv(path, kind, options, findings), kind, options.column, findings, strict=True)
-    book = _workbook(path)
-    title = (_called(kind, book.titles) or _likeliest(book, kind, options))[0]
-    return Table(book.grid(title), kind, options.column, findings, strict=True)
+    return Table(grid_of(path, kind, options, findings), kind, options.column, findings, strict=True).checked()
+
+
+def grid_of(path: Path, kind: SheetKind, options: Options, findings: Findings) -> Grid:
+    """The cells of a CSV file, or of the sheet in a workbook that is likeliest to be of this kind."""
+    if not is_workbook(path):
+        return _csv(path, kind, options, findings)
+    book = open_workbook(path)
+    return book.grid((_called(kind, book.titles) or _likeliest(book, kind, options))[0])
+
+
+def holds_tasks(path: Path, options: Options) -> bool:
+    """Whether a file for --bookings is a task list. One that reads as bookings too needs links to count as one."""
+    try:
+        if is_workbook(path) and _called(BOOKINGS, open_workbook(path).titles):
+            return False
+        grid = grid_of(path, TASKS, options, Findings())
+        tasks, bookings = (Table(grid, kind, options.column, Findings(), strict=False) for kind in (TASKS, BOOKINGS))
+    except InputError:
+        return False
+    if tasks.missing or not tasks.has("team") or bookings.named:
+        return False
+    names_the_task = bookings.columns.get("person") != tasks.columns["team"]
+    return bool(bookings.missing) or names_the_task or tasks.has("predecessors")
+
+
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower() in WORKBOOK_SUFFIXES + _OTHER_SUFFIXES
 
 
 @contextmanager
@@ -74,10 +100,24 @@ def _csv(path: Path, kind: SheetKind, options: Options, findings: Findings) -> G
     return csv_grid(text, str(path), kind.is_header)
 
 
-def _workbook(path: Path) -> Workbook:
+def open_workbook(path: Path) -> Workbook:
+    """The content decides the format, since programs save one under the ending of another."""
     if path.suffix.lower() not in WORKBOOK_SUFFIXES:
-        raise InputError(f"{path}: this format is not read; save or export it as .xlsx or as CSV")
-    book = Workbook(read_bytes(path), str(path))
+        raise InputError(f"{path}: this format is not read; save or export it as .xlsx, .ods or CSV")
+    content = read_bytes(path)
+    book: Workbook
+    if content.startswith((b"\xd0\xcf\x11\xe0", b"\x09")):
+        from dgpjax.planning.files.sheets.grids.xls import XlsWorkbook
+
+        book = XlsWorkbook(content, str(path))
+    elif content[:100].lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<"):
+        raise InputError(f"{path}: this is a web page or XML, not a workbook; open it and save it as .xlsx or CSV")
+    elif (package := Package(content, str(path))).has("content.xml"):
+        from dgpjax.planning.files.sheets.grids.ods import OdsWorkbook
+
+        book = OdsWorkbook(content, package)
+    else:
+        book = XlsxWorkbook(package)
     if not book.titles:
         raise InputError(f"{path}: it has no sheets; open it in a spreadsheet and save it again")
     return book
@@ -105,7 +145,9 @@ def _from_lone_csv(path: Path, options: Options, findings: Findings) -> dict[str
         if number - 1 not in grid.rows and _heads_people(grid.rows[number].values()):
             grids[PEOPLE] = grid.split_off(number)
             break
-    return {kind.name: Table(part, kind, options.column, findings, strict=False) for kind, part in grids.items()}
+    return {
+        kind.name: Table(part, kind, options.column, findings, strict=False).checked() for kind, part in grids.items()
+    }
 
 
 def _heads_people(cells: Iterable[object]) -> bool:
@@ -116,7 +158,7 @@ def _heads_people(cells: Iterable[object]) -> bool:
     return "name" in fields and not fields.isdisjoint(("rate", "group", "max_units"))
 
 
-def _task_sheet(book: Workbook, path: Path, options: Options, findings: Findings) -> str:
+def task_sheet(book: Workbook, path: Path, options: Options, findings: Findings) -> str:
     if options.sheet is not None:
         if found := [title for title in book.titles if key(title) == key(options.sheet)]:
             return options.sheet if options.sheet in found else found[0]
@@ -141,9 +183,16 @@ def _likeliest(book: Workbook, kind: SheetKind, options: Options) -> list[str]:
         is_complete = all(header.fields.intersection(group) for group in kind.required)
         is_other = any(other.is_called(title) for other in SHEETS if other is not kind)
         has_rows = max(grid.rows, default=0) > header.row
-        merits[title] = has_rows and not is_other, is_complete, title not in book.hidden, len(header.fields)
+        merit = has_rows and not is_other, is_complete, title not in book.hidden, len(header.fields)
+        # A template offers the same sheet in several colours, and its owner fills in one of them.
+        merits[title] = (*merit, not _holds_samples(grid), title == book.active)
     best, *others = sorted(merits, key=merits.__getitem__, reverse=True)
     return [best, *(title for title in others if all(merits[title][:3]) and merits[title][3] > 2)]
+
+
+def _holds_samples(grid: Grid) -> bool:
+    texts = (folded(cell) for cells in grid.rows.values() for cell in cells.values() if isinstance(cell, str))
+    return sum(bool(_SAMPLE_TASK.fullmatch(text)) for text in texts) > max(2, len(grid.rows) / 3)
 
 
 def _called(kind: SheetKind, titles: Iterable[str]) -> list[str]:
@@ -156,7 +205,7 @@ def _tables(
     path: Path,
     titles: dict[str, str],
     tasks: str,
-    grid_of: Callable[[str, SheetKind], Grid],
+    read_grid: Callable[[str, SheetKind], Grid],
     options: Options,
     findings: Findings,
 ) -> dict[str, Table]:
@@ -172,9 +221,9 @@ def _tables(
             findings.fault(str(path), f"{listed(found)} could each be the {kind.name}; rename all but one")
         elif found:
             try:
-                grid = grid_of(found[0], kind)
+                grid = read_grid(found[0], kind)
                 if grid.rows or kind is TASKS:
-                    tables[kind.name] = Table(grid, kind, options.column, findings, strict)
+                    tables[kind.name] = Table(grid, kind, options.column, findings, strict).checked()
             except InputError as error:
                 if kind is TASKS or (kind in (PEOPLE, BOOKINGS) and TASKS.is_called(titles[tasks])):
                     findings.fault("", str(error))

@@ -7,7 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import cache, lru_cache
 
 from dgpjax.model.values import shown
@@ -27,8 +27,9 @@ YEARS = range(1970, 2200)
 
 _TIME = re.compile(
     r"(?:t|,? (?:at |오전 |오후 |上午 ?|下午 ?)?)[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)? ?(?:[ap]\.? ?m\.?|uhr)?"
-    r" ?(?:z|utc|gmt|[-+][0-9:]{2,5})?$"
+    r" ?(?:z|utc|[a-z]{1,3}t)? ?(?:[-+][0-9:]{1,5})?(?: ?\([^()]*\))?$"
 )
+_CLOCK = re.compile(r"(?<![0-9:+-])([0-9]{1,2})(?::([0-9]{2})(?::[0-9.]+)?|(?= ?[ap]\.? ?m\b)) ?(?:([ap])\.? ?m\b)?")
 _P6_MARK = re.compile(r"(?<=[0-9m])(?: a| ?\*)$")  # an actual date, or a constrained one
 _FILLER = re.compile(r"(?<=[0-9])(?:st|nd|rd|th|er|o)\b|\b(?:of|de|del|г|r)\b|[年月日년월일']|\(\w+\)")
 _DAY_NUMBER = re.compile(r"([3-6][0-9]{4})(?:[.,][0-9]+)?")
@@ -78,7 +79,7 @@ def _date(fields: list[str], order: str) -> date | None:
 
 
 def _fields(text: str) -> list[str]:
-    if len(text) > 60:
+    if len(text) > 100:
         return []
     text = _FILLER.sub(" ", _TIME.sub("", _P6_MARK.sub("", folded(text)))).replace("-feira", "")
     return [] if re.search(r"[^\w ,./\-–]", text) else re.findall(r"[^\W\d_]+|[0-9]+", text)
@@ -134,6 +135,22 @@ def ends_of(value: Value) -> list[Value]:
     return list(ends) if len(ends) == 2 and all(ends) else [value]
 
 
+def time_of_day(value: Value) -> time | None:
+    """The time in "2 Mar 2027 1:30 PM" or "13:30", if there is one."""
+    if isinstance(value, date):
+        return value.time() if isinstance(value, datetime) else None
+    text = text_of(value)
+    if not (match := _CLOCK.search(text[:100].lower())):
+        return None
+    hour, minute = int(match[1]), int(match[2] or 0)
+    is_afternoon = match[3] == "p" or "오후" in text or "下午" in text
+    if match[3] or is_afternoon:
+        hour = hour % 12 + 12 * is_afternoon
+    if minute > 59 or (hour, minute) > (24, 0):
+        raise CellError(f"{shown(text)} has no valid time of day; write it like 13:30")
+    return time(hour % 24, minute)
+
+
 class Dates:
     """Reads the dates of one input, in which `order` or else the `samples` settle what 03/04/2027 means.
 
@@ -158,7 +175,7 @@ class Dates:
         return bool(self._order or self._evidence)
 
     def read(self, value: Value) -> date:
-        day = value if isinstance(value, date) else self._parse(text_of(value))
+        day = date.fromordinal(value.toordinal()) if isinstance(value, date) else self._parse(text_of(value))
         if day.year not in YEARS:
             raise CellError(f"{day} is not in the years {YEARS[0]} to {YEARS[-1]}; correct the year")
         return day

@@ -82,7 +82,7 @@ class Links:
         return by_name | padded | by_id
 
     def _parts(self, value: Value) -> list[str]:
-        text = words.identifier(value)
+        text = words.without_addresses(words.identifier(value))
         if isinstance(value, Number) and "." in text:
             if text + "0" in self._by_id:
                 raise Doubt(f"the cell has become the number {text}, which may be {text}0; {_SETTLED_BY_TEXT}")

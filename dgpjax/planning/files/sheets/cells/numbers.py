@@ -36,7 +36,8 @@ _UNITS = terms(
 )
 _ELAPSED = re.compile(r"\b(?:elapsed|calendar|calendaires?|ecoules?|naturales|corridos|transcurridos)\b|^kalender")
 _WORKING = re.compile(r"\b(?:working|business|work|man|person|ouvres?|habiles|laborables|uteis|lavorativi)\b|\(s\)")
-_IN_A_DAY = {"second": 3600 * HOURS_A_DAY, "minute": 60 * HOURS_A_DAY, "hour": HOURS_A_DAY, "day": 1}
+_IN_AN_HOUR = {"millisecond": 3_600_000, "second": 3600, "minute": 60, "hour": 1}
+_IN_A_DAY = {unit: count * HOURS_A_DAY for unit, count in _IN_AN_HOUR.items()} | {"day": 1}
 _WEEKS_IN = {"week": 1, "month": 4, "year": 52}
 _CALENDAR_DAYS_IN = {"week": 7, "month": 30, "year": 365}
 MAX_DAYS = 250_000

@@ -16,7 +16,9 @@ MAX_UNITS = 10_000
 GROUPS = words.terms(
     {
         "nobody": "nobody, no one, none, na, unassigned, not assigned, tbd, tba, tbc, niemand, personne, "
-        "nadie, ninguém",
+        "nadie, ninguém, "
+        # What templates put where a name is to go.
+        "name, nom, nombre, nome, naam",
         "everyone": "all, everyone, everybody, both, team, whole team, entire team, all team, all members, "
         "all team members, alle, tous, équipe, todos, equipo, tutti, все, 全员, 全員, 전원",
     }
@@ -53,7 +55,7 @@ class Teams:
         self._alone = {part.casefold() for text in texts for part in words.items(text)}
 
     def read(self, value: Value) -> list[Member]:
-        text = text_of(value)
+        text = re.sub(r" <[^<> ]+@[^<> ]+>", "", words.without_addresses(text_of(value)))
         if self._is_known(text.replace("\n", " ")):
             return [self._member(text.replace("\n", " "))]
         if text[0] + text[-1] in ("{}", "[]"):  # as a program prints them

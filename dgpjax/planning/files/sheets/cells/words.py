@@ -30,6 +30,11 @@ def key(text: str) -> str:
     return re.sub(r"[^\w#%✓✔☑✅☐]|_", "", folded(text))
 
 
+def name_key(name: str) -> str:
+    """What is left of a person's name whatever its case and spacing."""
+    return "".join(name.casefold().split())
+
+
 def terms(spellings: Mapping[T, str]) -> dict[str, T]:
     """Each meaning by the `key` of each of its spellings, which are split by commas."""
     return {key(spelling): meaning for meaning, text in spellings.items() for spelling in text.split(", ")}
@@ -59,6 +64,11 @@ def identifier(value: Value) -> str:
     if isinstance(value, date):
         raise CellError(f"the cell has become the date {value}; format the column as Text and type it again")
     return text_of(value)
+
+
+def without_addresses(text: str) -> str:
+    """Notion follows the name of each page that a cell refers to with its address."""
+    return re.sub(r" \((?:https?://[^()\s]+|[^()\s]+\.(?:md|csv))\)", "", text)
 
 
 def items(text: str, separators: str = ",;") -> list[str]:
@@ -114,7 +124,8 @@ ROW_TYPES = terms(
         "milestone": "milestone, start milestone, finish milestone, TT_Mile, TT_FinMile, meilenstein, jalon, hito, "
         "marco, веха, 里程碑",
         "summary": "summary, phase, group, section, heading, project, sammelvorgang, fase",
-        "span": "level of effort, wbs summary, TT_LOE, TT_WBS, hammock",
+        "level of effort": "level of effort, TT_LOE, hammock",
+        "span": "wbs summary, TT_WBS",
     }
 )
 SCHEDULED_BY_LINKS = terms(
@@ -124,10 +135,11 @@ SCHEDULED_BY_LINKS = terms(
         "автоматическое планирование, 自动计划"
     }
 )
-RESOURCE_TYPES: dict[str, Literal["work", "material", "cost"]] = terms(
+RESOURCE_TYPES: dict[str, Literal["work", "equipment", "material", "cost"]] = terms(
     {
-        "work": "work, labor, labour, nonlabor, person, equipment, machine, arbeit, travail, trabajo, trabalho, "
-        "lavoro, трудовой, 工时",
+        "work": "work, labor, labour, person, arbeit, travail, trabajo, trabalho, lavoro, трудовой, 工时",
+        "equipment": "equipment, nonlabor, nonlabour, machine, plant, vehicle, tool, room, RT_Equip, maschine, gerät, "
+        "équipement, máquina, equipamento, attrezzatura, оборудование, 设备",
         "material": "material, materials, matériel, consommable, materiale, материальный, 材料",
         "cost": "cost, expense, kosten, coût, costo, custo, затраты, 成本",
     }
@@ -156,3 +168,18 @@ CONSTRAINTS: dict[str, ConstraintType | Literal["ASAP", "ALAP"]] = terms(
         "окончание не позднее, 不得晚于...完成",
     }
 )
+PRIORITIES = terms(
+    {
+        900: "highest, blocker, critical, urgent, immediate, very high, must, must have, höchste, sehr hoch, dringend, "
+        "kritisch, critique, urgente, la plus haute, très haute, crítica, muy alta, más alta, muito alta, критический, "
+        "紧急, 最高",
+        700: "high, higher, major, important, hoch, wichtig, haute, élevée, élevé, importante, alta, alto, hoog, hög, "
+        "wysoki, yüksek, высокий, 高, 높음",
+        500: "medium, normal, moderate, med, no priority, should, should have, mittel, moyenne, moyen, normale, media, "
+        "medio, gemiddeld, średni, orta, средний, 中, 보통",
+        300: "low, lower, minor, could, could have, nice to have, niedrig, gering, basse, faible, baja, bajo, baixa, "
+        "bassa, laag, låg, niski, düşük, низкий, 低, 낮음",
+        100: "lowest, trivial, very low, niedrigste, sehr niedrig, la plus basse, très basse, muy baja, más baja, 最低",
+    }
+)
+"""On MS Project's scale of 0 to 1000."""

@@ -26,7 +26,7 @@ _NOT_WESTERN = re.compile(
 def read_csv_text(path: Path, encoding: str | None, known_headers: Callable[[str], int], findings: Findings) -> str:
     content = read_bytes(path)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path}: this is a workbook and not text; save it as .xlsx, with no password")
+        raise InputError(f"{path}: this is a workbook and not text; give it its own ending, such as .xlsx")
     return decoded(content, path, encoding, known_headers, findings)
 
 

@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime, timedelta
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from dgpjax.model.errors import InputError
 from dgpjax.planning.findings import CellError
@@ -37,6 +38,7 @@ class Unreadable(NamedTuple):
 
 
 Value = str | Number | date | Unreadable
+"""A date with a time of day is a `datetime`."""
 
 
 class Look(NamedTuple):
@@ -76,10 +78,48 @@ class Grid:
                 "delete what the plan does not need"
             )
 
+    def fill_down(self, merged: Iterable[tuple[int, int, int]]) -> None:
+        """A cell merged over several rows holds for each of them. Each is given as (first row, last row, column)."""
+        budget = MAX_CELLS
+        for top, bottom, column in merged:
+            value = self.rows.get(top, {}).get(column, "")
+            if (budget := budget - max(0, bottom - top)) < 0:
+                raise InputError(f"{self.place}: past the limit of {MAX_CELLS:,} merged cells; unmerge them")
+            for row in range(top + 1, bottom + 1):
+                if row in self.rows:
+                    self.put(row, column, value)
+
     def split_off(self, first: int) -> "Grid":
         """Move the rows from `first` on to a grid of their own."""
         rows = {number: self.rows.pop(number) for number in sorted(self.rows) if number >= first}
         return Grid(self.place, self.delimiter, rows, widths=self.widths)
+
+
+class Workbook(Protocol):
+    titles: list[str]
+    hidden: set[str]
+    active: str
+    """The title of the sheet that was open when it was saved."""
+
+    def grid(self, title: str, most_rows: int | None = None) -> Grid: ...
+
+
+def number_value(number: float, currency: str = "", words: str = "") -> Value:
+    if not abs(number) < 1e20:
+        return Unreadable("the number is too large; correct it")
+    # A spreadsheet shows 15 digits, which hides the error in 0.1 + 0.2.
+    return Number(Decimal(f"{round(number, 15):.15g}"), currency, words)
+
+
+def moment_value(moment: datetime) -> Value:
+    """To the nearest minute of the same day, and a plain date at midnight."""
+    later = moment + timedelta(seconds=30 * ((moment.hour, moment.minute) < (23, 59)))
+    return later.replace(second=0, microsecond=0, tzinfo=None) if later.hour or later.minute else moment.date()
+
+
+def hours_value(minutes: float) -> Value:
+    """A time of day or a length of time, as in "13:30"."""
+    return "{}:{:02}".format(*divmod(round(minutes), 60))
 
 
 def tidy(text: str) -> str:
@@ -99,7 +139,7 @@ def text_of(value: Value) -> str:
         raise CellError(value.reason)
     if isinstance(value, Number):
         return f"{value.value.normalize():f}"
-    return value if isinstance(value, str) else value.isoformat()
+    return value if isinstance(value, str) else str(value)
 
 
 def column_letters(column: int) -> str:

@@ -5,24 +5,24 @@ It is read directly because openpyxl's streaming mode shows neither merged cells
 
 import re
 from collections.abc import Iterable
-from datetime import date, timedelta
-from decimal import Decimal
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from dgpjax.planning.files.sheets.cells.currencies import currency_in
 from dgpjax.planning.files.sheets.grids.grid import (
-    MAX_CELLS,
     Grid,
     Look,
-    Number,
     Unreadable,
     Value,
+    hours_value,
     indent_of,
+    moment_value,
+    number_value,
     tidy,
 )
 from dgpjax.planning.files.sheets.grids.xml_parts import Element, Package, whole
 
-_SPACES_AN_INDENT = 3
+SPACES_AN_INDENT = 3
 _NOT_A_FIELD = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|general')
 _REFERENCE = re.compile(r"([A-Z]{1,3})([0-9]{1,7})")
 _NUMBER = re.compile(r"[-+]?([0-9]{1,40}\.?[0-9]{0,40}|\.[0-9]{1,40})([eE][-+]?[0-9]{1,3})?")
@@ -43,7 +43,7 @@ class Style(NamedTuple):
     look: Look = Look()
 
 
-_BUILT_IN = {
+BUILT_IN_FORMATS = {
     **dict.fromkeys((9, 10), NumberFormat(words="%")),
     **dict.fromkeys((*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)), NumberFormat(is_date=True)),
     **dict.fromkeys((*range(18, 22), *range(32, 36), *range(45, 48)), NumberFormat(is_time=True)),
@@ -51,20 +51,20 @@ _BUILT_IN = {
 
 
 def read_styles(elements: Iterable[Element]) -> list[Style]:
-    formats = dict(_BUILT_IN)
+    formats = dict(BUILT_IN_FORMATS)
     bold_fonts: list[bool] = []
     used = []
     bold, indent = False, 0
     for parent, tag, attributes, _ in elements:
         if (parent, tag) == ("numFmts", "numFmt"):
-            formats[whole(attributes.get("numFmtId")) or -1] = _custom_format(attributes.get("formatCode", ""))
+            formats[whole(attributes.get("numFmtId")) or -1] = number_format(attributes.get("formatCode", ""))
         elif (parent, tag) == ("font", "b"):
             bold = attributes.get("val", "1") in ("1", "true")
         elif (parent, tag) == ("fonts", "font"):
             bold_fonts.append(bold)
             bold = False
         elif (parent, tag) == ("xf", "alignment"):
-            indent = _SPACES_AN_INDENT * (whole(attributes.get("indent")) or 0)
+            indent = SPACES_AN_INDENT * (whole(attributes.get("indent")) or 0)
         elif tag == "xf":
             if parent == "cellXfs":
                 used.append((whole(attributes.get("numFmtId")) or 0, whole(attributes.get("fontId")) or 0, indent))
@@ -75,7 +75,7 @@ def read_styles(elements: Iterable[Element]) -> list[Style]:
     ]
 
 
-def _custom_format(code: str) -> NumberFormat:
+def number_format(code: str) -> NumberFormat:
     code = code[:255].lower()
     fields = _NOT_A_FIELD.sub("", code)
     is_time = bool(re.search(r"[hs]", fields) or re.search(r"\[[hms]+\]", code))
@@ -84,6 +84,22 @@ def _custom_format(code: str) -> NumberFormat:
     words = "".join(quoted + escaped for quoted, escaped in _NOT_A_FIELD.findall(for_positive))
     currency = currency_in(re.sub(r"\[\$([^\]-]*)[^\]]*\]", r" \1 ", for_positive).replace("\\", ""))
     return NumberFormat(is_date, is_time, currency, "%" if "%" in fields else words.strip())
+
+
+def epoch(is_1904: bool) -> datetime:
+    """The day from which a workbook counts its dates."""
+    return datetime(1904, 1, 1) if is_1904 else datetime(1899, 12, 30)
+
+
+def formatted(number: float, shown_as: NumberFormat, day_zero: datetime) -> Value:
+    """What a stored number means in its format."""
+    if shown_as.is_date and 1 <= number < 2_900_000:
+        return moment_value(day_zero + timedelta(number + 1e-8))
+    if shown_as.is_date:
+        return Unreadable("the cell is formatted as a date but holds none; format it as General, or correct it")
+    if shown_as.is_time and abs(number) < 1e20:
+        return hours_value(number * 24 * 60)
+    return number_value(number, shown_as.currency, shown_as.words)
 
 
 def _position(reference: str) -> tuple[int, int] | None:
@@ -105,18 +121,20 @@ def _text(pieces: list[str]) -> tuple[str, int]:
     return tidy(text), indent_of(text)
 
 
-class Workbook:
-    def __init__(self, content: bytes, place: str) -> None:
-        self._package = package = Package(content, place)
+class XlsxWorkbook:
+    def __init__(self, package: Package) -> None:
+        self._package = package
         main = dict(package.relations("").values()).get("officeDocument", "xl/workbook.xml")
         relations = package.relations(main)
-        self._epoch = date(1899, 12, 30)
+        self._epoch, active = epoch(False), 0
         self._never_calculated = False
         self._sheets: dict[str, str] = {}
         self.hidden: set[str] = set()
         for _, tag, attributes, _ in package.elements(main):
             if tag == "workbookPr" and attributes.get("date1904") in ("1", "true"):
-                self._epoch = date(1904, 1, 1)
+                self._epoch = epoch(True)
+            elif tag == "workbookView":
+                active = whole(attributes.get("activeTab")) or 0
             elif tag == "calcPr":
                 self._never_calculated = attributes.get("fullCalcOnLoad") in ("1", "true")
             elif tag == "sheet":
@@ -125,13 +143,11 @@ class Workbook:
                 self._sheets[title] = relations.get(relation, ("", ""))[1]
                 if attributes.get("state", "visible") != "visible":
                     self.hidden.add(title)
+        self.titles = list(self._sheets)
+        self.active = self.titles[active] if active < len(self.titles) else ""
         parts = dict(relations.values())
         self._strings = self._read_strings(parts["sharedStrings"]) if "sharedStrings" in parts else []
         self._styles = read_styles(package.elements(parts["styles"])) if "styles" in parts else []
-
-    @property
-    def titles(self) -> list[str]:
-        return list(self._sheets)
 
     def _read_strings(self, part: str) -> list[tuple[str, int]]:
         strings, pieces = [], []
@@ -176,23 +192,11 @@ class Workbook:
                 if len(grid.rows) == most_rows:
                     break
             elif tag == "mergeCell":
-                merged.append(attributes.get("ref", ""))
-        self._fill_down(grid, merged)
+                first, _, last = attributes.get("ref", "").partition(":")
+                (top, left), (bottom, _) = _position(first) or (0, 0), _position(last) or (0, 0)
+                merged.append((top, bottom, left))
+        grid.fill_down(merged)
         return grid
-
-    def _fill_down(self, grid: Grid, merged: list[str]) -> None:
-        """A cell merged over several rows holds for each of them."""
-        budget = MAX_CELLS
-        for reference in merged:
-            first, _, last = reference.partition(":")
-            (top, column), (bottom, _) = _position(first) or (0, 0), _position(last) or (0, 0)
-            value = grid.rows.get(top, {}).get(column, "")
-            budget -= max(0, bottom - top)
-            if budget < 0:
-                raise self._package.damaged("too many cells are merged")
-            for row in range(top + 1, bottom + 1):
-                if row in grid.rows:
-                    grid.put(row, column, value)
 
     def _cell(
         self, attributes: dict[str, str], pieces: list[str], stored: str | None, has_formula: bool
@@ -215,7 +219,7 @@ class Workbook:
         elif kind == "b":
             return "TRUE" if stored in ("1", "true") else "FALSE", None
         elif kind == "n" and _NUMBER.fullmatch(stored):
-            return self._number(float(stored), style), None
+            return formatted(float(stored), style.number_format, self._epoch), None
         else:
             text, indent = _text([stored])
         return text, Look(indent + style.look.indent, style.look.bold)
@@ -223,16 +227,3 @@ class Workbook:
     def _lacks_result(self, kind: str, stored: str | None) -> bool:
         is_placeholder = self._never_calculated and stored == "0"  # what libraries store in place of a result
         return stored is None or (not stored and kind != "str") or is_placeholder
-
-    def _number(self, number: float, style: Style) -> Value:
-        shown_as = style.number_format
-        if abs(number) >= 1e20:
-            return Unreadable("the number is too large; correct it")
-        if shown_as.is_date and 1 <= number < 2_900_000:
-            return self._epoch + timedelta(int(number + 1e-8))
-        if shown_as.is_date:
-            return Unreadable("the cell is formatted as a date but holds none; format it as General, or correct it")
-        if shown_as.is_time:
-            return "{}:{:02}".format(*divmod(round(number * 24 * 60), 60))
-        # A spreadsheet shows 15 digits, which hides the error in 0.1 + 0.2.
-        return Number(Decimal(f"{round(number, 15):.15g}"), shown_as.currency, shown_as.words)

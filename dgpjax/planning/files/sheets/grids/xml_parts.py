@@ -36,8 +36,6 @@ class Package:
     def __init__(self, content: bytes, place: str) -> None:
         self.place = place
         self._elements_read = 0
-        if content.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError(f"{place}: an old .xls workbook or one with a password; save it as a plain .xlsx")
         if content.count(b"PK\x01\x02") > MAX_PARTS:
             raise self._too_large(f"{MAX_PARTS:,} parts")
         try:
@@ -48,8 +46,13 @@ class Package:
         if sum(part.file_size for part in self._parts.values()) > limits.MAX_UNPACKED_BYTES:
             raise self._too_large(f"{limits.MAX_UNPACKED_BYTES >> 20} MiB when unpacked")
 
+    def has(self, name: str) -> bool:
+        return name in self._parts
+
     def damaged(self, why: str) -> InputError:
-        return InputError(f"{self.place}: cannot be read as .xlsx: {why}; open it in a spreadsheet and save it again")
+        return InputError(
+            f"{self.place}: cannot be read as a workbook: {why}; open it in a spreadsheet and save it again"
+        )
 
     def _too_large(self, limit: str) -> InputError:
         return InputError(f"{self.place}: past the limit of {limit}; copy the plan's sheets to a new workbook")

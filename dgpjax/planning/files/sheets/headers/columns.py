@@ -70,7 +70,9 @@ def flag(kind: SheetKind, field: str, headers: dict[int, str], index: int | None
 
 def choose_columns(
     kind: SheetKind, headers: dict[int, str], samples: Samples, named: Mapping[str, str], place: str
-) -> dict[str, list[int]]:
+) -> tuple[dict[str, list[int]], dict[str, list[int]]]:
+    """The columns of each field, and the two rivals of any field that the headers give twice."""
+    rivals = {}
     columns = {field: [_named(header, headers, samples, place)] for field, header in named.items() if header}
     taken = {index for field, (index,) in columns.items() if field not in ("wbs", "id")}
     candidates: dict[str, list[tuple[tuple[bool, bool, int], int, bool]]] = {}
@@ -89,13 +91,10 @@ def choose_columns(
             continue
         equals = [index for merit, index, _ in free if merit == free[0][0]]
         if len(equals) > 1 and field not in LISTS and free[0][2] and equals[0] in samples:
-            raise InputError(
-                f"{place}: columns {column_letters(equals[0])} and {column_letters(equals[1])} both give the {field}; "
-                f"choose one, like {flag(kind, field, headers, equals[0])}"
-            )
+            rivals[field] = equals[:2]
         columns[field] = equals if field in LISTS else equals[:1]
         taken.update(columns[field])
-    return columns
+    return columns, rivals
 
 
 def _named(header: str, headers: dict[int, str], samples: Samples, place: str) -> int:

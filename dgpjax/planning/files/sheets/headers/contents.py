@@ -32,7 +32,7 @@ def _is_amount(value: Value) -> bool:
     return not is_date and bool(re.match(r" ?(?:e|pt?|~)?[.,]?[0-9]", text))
 
 
-dates = _mostly(looks_like_date, 0.4)
+dates = _mostly(lambda value: looks_like_date(ends_of(value)[0]), 0.4)
 _whole_dates = _mostly(
     lambda v: isinstance(v, date) or (re.search(r"[0-9]\D+[0-9]", text_of(v)) and looks_like_date(v))
 )

@@ -69,8 +69,11 @@ def _continues(upper: Mapping[int, Value], lower: Mapping[int, Value], fields_of
         return bool(upper)
     # A first task may well be called "Start", but it does not have two such cells and no figure.
     above_gaps = [cell for index, cell in lower.items() if index <= max(upper) or fields_of(cell)]
+    last_known = max((index for index, cell in upper.items() if fields_of(cell)), default=-1)
     has_figures = any(
-        not isinstance(cell, str) or cell[0].isdigit() for index, cell in lower.items() if fields_of(upper.get(index))
+        not isinstance(cell, str) or cell[0].isdigit()
+        for index, cell in lower.items()
+        if index in upper and index <= last_known
     )
     return not has_figures and sum(bool(fields_of(cell)) for cell in above_gaps) >= 2
 

@@ -20,9 +20,10 @@ _ACTUAL = re.compile(
 )
 _BASELINE = re.compile(r"\bbaseline\b|\bbl\b")
 _FILLER = re.compile(
-    r"\b(?:planned|plan|target|scheduled|estimated|est|expected|forecast|projected|proposed|tentative|total|task"
+    r"\b(?:planned|plan|target|scheduled|estimated|est|expected|forecast|projected|predicted|proposed|tentative|total|task"
     r"|activity|date|dt|the|of|in|s|geplante?r?|soll|datum|de|du|la|en|da|di|em|prevue?|estimee?|fecha|data|previst\w"
-    r"|estimad\w|planificad\w|planejad\w|tarihi|дата|план|планов\w+)\b|计划|予定|계획"
+    r"|tarea|tache|tarefa|aufgabe|der|d(?=['’])|dell|estimad\w|planificad\w|planejad\w|tarihi|дата|план"
+    r"|планов\w+)\b|计划|予定|계획"
 )
 _RANKS_APART = 1000
 

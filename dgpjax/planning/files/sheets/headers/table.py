@@ -9,6 +9,7 @@ from dgpjax.model.values import shown
 from dgpjax.planning.files.sheets.cells.numbers import Numbers
 from dgpjax.planning.files.sheets.cells.words import key
 from dgpjax.planning.files.sheets.grids.grid import Doubt, Grid, Look, Value, column_letters
+from dgpjax.planning.files.sheets.headers.body import body_of
 from dgpjax.planning.files.sheets.headers.columns import (
     choose_columns,
     flag,
@@ -48,30 +49,36 @@ class Table:
         self.place = grid.place
         self.flags_asked_for: set[str] = set()
         self.named = named_columns(flags, kind)
-        self.header_row, self.headers, _ = header_of(grid, kind, flags)
-        repeats = grid.rows.get(self.header_row)
-        self.rows = [
-            Row(self, number, cells)
-            for number, cells in sorted(grid.rows.items())
-            if number > self.header_row and cells != repeats
-        ]
+        header = header_of(grid, kind, flags)
+        self.header_row, self.headers = header.row, header.texts
+        self._header_place = f"{self.place}, row {self.header_row}"
+        self.rows = [Row(self, number, cells) for number, cells in body_of(grid, header, kind, findings).items()]
         self._samples: dict[int, list[Value]] = {}
         for row in self.rows:
             for index, value in row.cells.items():
                 if not _is_blank(value) and len(sample := self._samples.setdefault(index, [])) < _SAMPLED_CELLS:
                     sample.append(value)
-        place = f"{self.place}, row {self.header_row}"
-        self.columns = choose_columns(kind, self.headers, self._samples, self.named, place)
-        self._require(place)
-        if grid.delimiter:
-            self._check_widths()
-
-    def _require(self, place: str) -> None:
+        self.columns, self.rivals = choose_columns(kind, self.headers, self._samples, self.named, self._header_place)
         given = self.columns.keys() | (self.named.keys() & {"duration"})
-        if not (missing := [group for group in self.kind.required if given.isdisjoint(group)]):
-            return
+        self.missing = [group for group in kind.required if given.isdisjoint(group)]
+        self.guesses = guess_missing(kind, self.missing, self.headers, self.unused(), self.columns)
+
+    def checked(self) -> "Table":
+        """Refuses a table that lacks a column which it needs, or whose rows do not fit its header."""
+        for field, (first, second) in self.rivals.items():
+            raise InputError(
+                f"{self._header_place}: columns {column_letters(first)} and {column_letters(second)} both give the "
+                f"{field}; choose one, like {self.flag(field, first)}"
+            )
+        if self.missing:
+            self._refuse(self._header_place)
+        if self.grid.delimiter:
+            self._check_widths()
+        return self
+
+    def _refuse(self, place: str) -> None:
+        missing, guesses = self.missing, self.guesses
         found = f"the headers are {listed(map(shown, self.headers.values()))}" if self.headers else "it is empty"
-        guesses = guess_missing(self.kind, missing, self.headers, self.unused(), self.columns)
         flags = [self.flag(field, index) for field, index in guesses.items()]
         if any(header[:1].isdigit() for header in list(self.headers.values())[:4]) and not self.columns:
             remedy = f"start with a row of headers, such as {', '.join(group[0] for group in self.kind.required)}"
@@ -116,13 +123,18 @@ class Table:
         for index, values in self.unused().items():
             header = self.headers.get(index, f"column {column_letters(index)}")
             likely = likely_field(self.kind, header, values, is_task)
-            if likely and likely[0] not in self.named:
+            if likely and likely[0] not in self.named and not self.has_text_twin(header):
                 self.findings.notice(
                     f"The column {shown(header)} of {self.place} seems to hold {likely[1]}, but is not used; "
                     f"if it should be, add {self.flag(likely[0], index)}"
                 )
             else:
                 self.findings.notice(f"Columns of {self.place} that are not used", header)
+
+    def has_text_twin(self, header: str) -> bool:
+        """ClickUp writes each time twice: in milliseconds, and under the same header with "Text" added."""
+        keys = {key(text) for text in self.headers.values()}
+        return f"{key(header)}text" in keys or (key(header).endswith("text") and key(header)[:-4] in keys)
 
     def flag(self, field: str, index: int | None = None) -> str:
         return flag(self.kind, field, self.headers, index)

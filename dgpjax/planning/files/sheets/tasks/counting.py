@@ -16,10 +16,12 @@ from dgpjax.planning.files.sheets.tasks.entries import Entry
 from dgpjax.planning.findings import CellError
 
 Week = frozenset[int]
+_SUNDAY = 6
+_SUNDAY_TO_THURSDAY = frozenset({_SUNDAY, 0, 1, 2, 3})
 WEEKS: dict[Week, str] = {
     frozenset(range(5)): "Mon-Fri",
     frozenset(range(6)): "Mon-Sat",
-    frozenset({6, 0, 1, 2, 3}): "Sun-Thu",
+    _SUNDAY_TO_THURSDAY: "Sun-Thu",
     frozenset(range(7)): "Mon-Sun",
 }
 EVERY_DAY = frozenset(range(7))
@@ -80,11 +82,15 @@ def counting_of(timed: Sequence[Entry], week: Week, holidays: tuple[date, ...]) 
     return best if scores[best] > len(timed) / 2 else None
 
 
-def week_of(days: Sequence[date], usual: Week) -> Week:
-    """The shortest week in which nearly all of these starts and ends fall."""
-    strays = {week: sum(day.weekday() not in week for day in days) for week in dict.fromkeys([usual, *WEEKS])}
-    if strays[usual] <= max(1, len(days) / 8):
+def week_of(tasks: Sequence[Entry], usual: Week) -> Week:
+    """The shortest week in which nearly all of their starts and ends fall."""
+    starts = [entry.start.weekday() for entry in tasks if entry.start]
+    ends = [entry.finish.weekday() for entry in tasks if entry.finish]
+    strays = {week: sum(day not in week for day in (*starts, *ends)) for week in dict.fromkeys([usual, *WEEKS])}
+    if strays[usual] <= max(1, len(starts + ends) / 8):
         return usual
+    if ends.count(_SUNDAY) > starts.count(_SUNDAY):  # Sunday closes these weeks, so it does not open them
+        strays[_SUNDAY_TO_THURSDAY] += 1
     return next(week for week, count in strays.items() if not count)
 
 
@@ -92,7 +98,7 @@ def take_as_effort(timed: list[Entry], week: Week, table: Table) -> None:
     """Durations that agree with the dates in no way are the work to be done between them."""
     for entry in timed:
         if entry.length and entry.effort is None:
-            entry.effort = Length(entry.length.in_days(len(week)) * len(entry.workers))
+            entry.effort = Length(entry.length.in_days(len(week)) * entry.headcount)
         entry.length = None
     table.findings.alteration(
         f"The dates of {table.place} disagree with {shown(table.header('duration'))}, which is read as the work "

@@ -1,6 +1,7 @@
 """The rows of a task list with their ids, names, dates and lengths, as the cells give them."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
@@ -11,16 +12,18 @@ from dgpjax.model.errors import InputError
 from dgpjax.model.limits import MAX_TASKS
 from dgpjax.model.values import shown
 from dgpjax.planning.files.sheets.cells import words
-from dgpjax.planning.files.sheets.cells.dates import Dates, ends_of
+from dgpjax.planning.files.sheets.cells.dates import YEARS, Dates, ends_of, readings
 from dgpjax.planning.files.sheets.cells.links import Link
 from dgpjax.planning.files.sheets.cells.numbers import Length, Unit, unit_in
 from dgpjax.planning.files.sheets.cells.words import ROW_TYPES
 from dgpjax.planning.files.sheets.grids.grid import Number, Value, text_of
+from dgpjax.planning.files.sheets.headers.kinds import ESTIMATES
 from dgpjax.planning.files.sheets.headers.table import Row, Table
-from dgpjax.planning.findings import CellError
-from dgpjax.planning.project.rows import Assignment
+from dgpjax.planning.findings import CellError, listed
+from dgpjax.planning.project.rows import Assignment, Crew
 
 MAX_DAYS_IN_ALL = 2_500_000
+NO_PROJECT = "No project"
 _RANGE = re.compile(r"[0-9.]+ ?(?:[-–]|to) ?([0-9.]+ ?\D*)")
 
 
@@ -31,6 +34,8 @@ class Entry:
     row: Row
     name: str
     name_field: str
+    project: str = ""
+    """Empty unless the sheet holds several."""
     id: str = ""
     written_id: str = ""
     """Empty where the row has none, and perhaps not unique."""
@@ -38,14 +43,20 @@ class Entry:
     start: date | None = None
     finish: date | None = None
     deadline: date | None = None
+    has_written_start: bool = False
+    """False where the start is only worked back from a due date."""
+    created: date | None = None
     length: Length | None = None
     """Once the times are settled, None is from `start` to `finish`."""
+    estimates: tuple[Length | None, ...] = ()
+    """The optimistic, the most likely and the pessimistic length as written, if the first or the last is."""
     effort: Length | None = None
     remaining: Length | None = None
     links: list[tuple["Entry", Link]] = field(default_factory=list)
     team: list[Assignment] = field(default_factory=list)
     workers: list[str] = field(default_factory=list)
     """Those of the team that are no material or cost."""
+    crews: list[Crew] = field(default_factory=list)
     has_shares: bool = False
     one_of: tuple[str, ...] | None = None
     level: int = 1
@@ -57,21 +68,29 @@ class Entry:
     actual_finish: date | None = None
 
     @property
+    def headcount(self) -> int:
+        return len(self.workers) + sum(crew.size for crew in self.crews)
+
+    @property
     def is_bare(self) -> bool:
         """Nothing but a name, as a heading is."""
-        said = self.start, self.finish, self.deadline, self.length, self.effort, self.links, self.team, self.one_of
+        times = self.start, self.finish, self.deadline, self.length, self.effort
+        said = *times, self.links, self.team, self.crews, self.one_of
         return not (any(said) or self.type == "milestone" or any(map(self.row.value, ("duration", "skills"))))
 
 
 def read_entries(
-    table: Table, dates: Dates, periods: Callable[[Row], tuple[date | None, ...]], week: int
+    table: Table, dates: Dates, periods: Callable[[Row], tuple[date | None, ...]], week: int, project: str | None
 ) -> list[Entry]:
+    """`project` is the one to keep, where the sheet has a column of them."""
     entries = [entry for row in table.rows if (entry := _named(row))]
     if not entries:
         raise InputError(f"{table.place}: there are no tasks; list them under the header")
+    entries = _in_projects(entries, table, project)
     if len(entries) > MAX_TASKS:
         raise InputError(f"{table.place}: {len(entries):,} tasks are past the limit of {MAX_TASKS:,}; split it")
-    identify(entries, table)
+    for group in numbered_groups(entries):
+        identify(group, table)
     duration, effort = length_reader(table, "duration", week), length_reader(table, "effort", week)
     remaining = effort if _remains_of_effort(table) else length_reader(table, "remaining", week)
     for entry in entries:
@@ -79,13 +98,18 @@ def read_entries(
         entry.start, entry.finish = row.attempt("start", dates.read, None), row.attempt("finish", dates.read, None)
         if not (entry.start or entry.finish):
             entry.start, entry.finish = row.attempt("dates", partial(_span, dates), periods(row))
-        entry.deadline = row.attempt("deadline", dates.read, None)
+        first, last = row.attempt("deadline", partial(_span, dates), (None, None))
+        entry.start, entry.deadline = entry.start or (first if last else None), last or first
+        entry.has_written_start, entry.created = entry.start is not None, _created(row, dates)
         entry.effort = row.attempt("effort", effort, None)
+        if entry.effort and not any(entry.effort[:2]):  # trackers write 0 where nobody has estimated
+            entry.effort = None
         entry.remaining = row.attempt("remaining", remaining, None)
         entry.type = ROW_TYPES.get(words.key(row.attempt("type", words.line, "")), "")
         for mark in ("milestone", "summary"):
             entry.type = mark if row.attempt(mark, words.yes_or_no, False) else entry.type
     read_durations(entries, duration, table)
+    _read_estimates(entries, table, week)
     for entry in entries:
         _settle_row(entry)
     if (days := sum(int(entry.length.in_days(week)) for entry in entries if entry.length)) > MAX_DAYS_IN_ALL:
@@ -94,6 +118,66 @@ def read_entries(
             "correct the durations, or split the project"
         )
     return entries
+
+
+def _in_projects(entries: list[Entry], table: Table, wanted: str | None) -> list[Entry]:
+    """Notes each row's project, if there are several."""
+    cells = [entry.row.attempt("project", words.line, "") for entry in entries]
+    counts = Counter(words.name_key(cell) for cell in cells if cell)
+    spellings = {words.name_key(cell): cell for cell in reversed(cells) if cell}
+    # A name that is written only once stands for the rows after it too.
+    fills_down, name = set(counts.values()) == {1}, NO_PROJECT
+    names = [name := spellings.get(words.name_key(cell), name if fills_down else NO_PROJECT) for cell in cells]
+    if wanted is not None:
+        if words.name_key(wanted) not in spellings:
+            offer = f"name {listed(dict.fromkeys(names), 20, 'or')}" if spellings else "leave it out"
+            raise InputError(f"--project: {table.place} has no project {shown(wanted)}; {offer}")
+        return [entry for entry, name in zip(entries, names, strict=True) if name == spellings[words.name_key(wanted)]]
+    if len(counts) > 1:
+        table.findings.notice(
+            f"{table.place} is planned as a portfolio, by its column {shown(table.header('project'))}; "
+            f"--project NAME plans one alone, and {table.flag('project')} plans all as one"
+        )
+        for entry, name in zip(entries, names, strict=True):
+            entry.project = name
+    return entries
+
+
+def by_project(entries: list[Entry]) -> dict[str, list[Entry]]:
+    groups: dict[str, list[Entry]] = {}
+    for entry in entries:
+        groups.setdefault(entry.project, []).append(entry)
+    return groups
+
+
+def numbered_groups(entries: list[Entry]) -> list[list[Entry]]:
+    """The rows among which an id is unique: each project's if they use the same ids, and otherwise all together."""
+    ids = {(entry.project, task) for entry in entries if (task := entry.row.value("id")) is not None}
+    return list(by_project(entries).values()) if len({task for _, task in ids}) < len(ids) else [entries]
+
+
+def _created(row: Row, dates: Dates) -> date | None:
+    """The date only keeps work from starting too soon, so one in doubt counts at its earliest and refuses nothing."""
+    value = row.value("created")
+    try:
+        return None if value is None else dates.read(value)
+    except CellError:
+        days = readings(value).values() if isinstance(value, str) else ()
+        return min((day for day in days if day.year in YEARS), default=None)
+
+
+def _read_estimates(entries: list[Entry], table: Table, week: int) -> None:
+    if not table.has("optimistic", "pessimistic"):
+        return
+    low, likely, high = (length_reader(table, field, week) for field in ESTIMATES)
+    for entry in entries:
+        row = entry.row
+        entry.length = row.attempt("most_likely", likely, entry.length)
+        ends = row.attempt("optimistic", low, None), row.attempt("pessimistic", high, None)
+        if ends[0] and ends[1] and entry.length is None and not (entry.start and entry.finish):
+            table.findings.notice("With no most likely duration, these take the middle of their estimates", entry.name)
+            entry.length = ends[0]._replace(days=(ends[0].in_days(week) + ends[1].in_days(week)) / 2, weeks=Fraction(0))
+        entry.estimates = (ends[0], entry.length, ends[1]) if any(ends) else ()
 
 
 def _span(dates: Dates, value: Value) -> tuple[date | None, ...]:
@@ -186,8 +270,12 @@ def length_reader(table: Table, field: str, week: int) -> Callable[[Value], Leng
     unit = unit_in(header)
     if field == "duration" and table.has("first_period"):
         unit = unit or unit_in(table.header("first_period"))
+    if field in ESTIMATES:
+        unit = unit or unit_in(table.header("duration"))
+    if field == "effort" and table.has_text_twin(header):
+        unit = Unit("millisecond")
     if field == "effort" and unit is None:
-        bare = [text for value in table.values(field) if (text := _bare_number(value))]
+        bare = [text for value in table.values(field) if (text := _bare_number(value)) not in ("", "0")]
         in_seconds = bool(bare) and all(text.isdigit() and len(text) < 12 and int(text) % 60 == 0 for text in bare)
         in_seconds = in_seconds and any(int(text) >= 1800 for text in bare)  # as Jira writes them
         unit = Unit("second" if in_seconds else "hour")
@@ -196,7 +284,7 @@ def length_reader(table: Table, field: str, week: int) -> Callable[[Value], Leng
                 f"The column {shown(header)} of {table.place} is read as {unit.name}s of work; if it holds days, "
                 f"add {table.flag('duration', table.columns[field][0])}"
             )
-    return cache(partial(table.numbers(week, field).length, default_unit=unit))
+    return cache(partial(table.numbers(week, field, *ESTIMATES).length, default_unit=unit))
 
 
 def _bare_number(value: Value) -> str:

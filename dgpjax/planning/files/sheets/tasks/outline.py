@@ -131,7 +131,7 @@ def _by_parent(entries: list[Entry], table: Table) -> Parents:
     finders = [Links(ids, names, numbers).find for ids in columns]
     parents = {}
     for position, entry in enumerate(entries):
-        text = entry.row.attempt("parent", words.line, "")
+        text = words.without_addresses(entry.row.attempt("parent", words.line, ""))
         if rows := [row for find in finders for row in find(text) if row != position][:100]:
             parents[entry] = entries[max((row for row in rows if row < position), default=rows[0])]
         elif text not in ("", "0"):
@@ -165,7 +165,7 @@ def _by_number(entries: Sequence[Entry], numbers: Sequence[str]) -> Parents:
 def _headings(entries: list[Entry], table: Table) -> list[bool]:
     """A row with only a name is a heading if it is set as one, or if the list opens with such a row."""
     opens_with_one = entries[0].is_bare and sum(entry.is_bare for entry in entries) <= len(entries) / 2
-    most_cells = 1 + table.has("id") + table.has("wbs") + table.has("group")
+    most_cells = 1 + table.has("id") + table.has("wbs") + table.has("group") + table.has("project")
     return [
         entry.is_bare
         and (
@@ -285,6 +285,8 @@ def _has_own_work(parent: Entry, under: Sequence[Entry], sign: Sign) -> bool:
 def _is_summary(parent: Entry, under: Sequence[Entry], sign: Sign) -> bool:
     if any(earlier is parent and link.type != "SS" for child in under for earlier, link in child.links):
         return parent.is_bare
+    if _holds_only_milestones(parent, under):
+        return False
     dated = [(child.start, child.finish) for child in under if child.start and child.finish]
     if parent.start and parent.finish and dated:
         if sign.is_strong:
@@ -296,6 +298,16 @@ def _is_summary(parent: Entry, under: Sequence[Entry], sign: Sign) -> bool:
     if sign.is_strong or dated:
         return max(lengths) <= own
     return len(lengths) > 1 and max(lengths) <= own <= sum(lengths)
+
+
+def _holds_only_milestones(parent: Entry, under: Sequence[Entry]) -> bool:
+    """A row has a length that nothing under it accounts for, so the work is its own."""
+    if not _days(parent) or any(child.length is None or _days(child) for child in under):
+        return False
+    days = [day for child in under for day in (child.start, child.finish) if day]
+    if not (days and parent.start and parent.finish):
+        return bool(parent.team)
+    return parent.start < min(days) or max(days) < parent.finish
 
 
 def _in_order(entries: list[Entry], parents: Parents) -> list[Entry]:
@@ -323,12 +335,15 @@ def _in_order(entries: list[Entry], parents: Parents) -> list[Entry]:
 def _without_empty_headings(entries: list[Entry], table: Table) -> list[Entry]:
     heading_levels = {entry.level for entry in entries if entry.is_summary and entry.is_bare}
     last_work = max((entry.row.number for entry in entries if not entry.is_bare), default=0)
+    followed = {earlier for entry in entries for earlier, _ in entry.links}
     skipped = set()
     for entry in entries:
         if entry.is_summary:
             continue
         # Trackers fill other columns for a task that has no dates yet.
-        is_alone = len(entry.row.cells) <= 1 + table.has("id") + table.has("level") + table.has("wbs")
+        is_alone = len(entry.row.cells) <= 1 + table.has("id") + table.has("level") + table.has("wbs") + table.has(
+            "project"
+        )
         is_note = (
             not table.strict and 0 < last_work < entry.row.number and len(entry.row.cells) == 1 and not entry.written_id
         )
@@ -336,10 +351,8 @@ def _without_empty_headings(entries: list[Entry], table: Table) -> list[Entry]:
         if entry.is_bare and (is_heading or is_note or entry.type == "summary"):
             table.findings.notice("Headings and notes with nothing under them are skipped", entry.name)
             skipped.add(entry)
-        elif entry.type == "span":
-            table.findings.alteration(
-                "Activities that only span others, as a level of effort does, are left out", entry.name
-            )
+        elif entry.type == "span" or (entry.type == "level of effort" and not (entry.links or entry in followed)):
+            table.findings.alteration("Activities that only span others, but have no links, are left out", entry.name)
             skipped.add(entry)
     for entry in entries if skipped else ():
         entry.links = [(earlier, link) for earlier, link in entry.links if earlier not in skipped]

@@ -23,6 +23,7 @@ def read_progress(entries: list[Entry], table: Table, dates: Dates) -> None:
         text = row.attempt("status", words.line, "")
         status = STATUSES.get(words.key(text).lstrip("0123456789✓✔✅"))
         entry.active = row.attempt("active", words.yes_or_no, True) and status != "dropped"
+        is_archived = row.attempt("archived", words.yes_or_no, False)
         if entry.is_summary:
             continue
         entry.actual_start = row.attempt("actual_start", dates.read, entry.start if _is_marked(row, "start") else None)
@@ -38,7 +39,7 @@ def read_progress(entries: list[Entry], table: Table, dates: Dates) -> None:
         has_begun = bool(done or entry.actual_start or status == "started")
         entry.done = (done or Fraction(0)) if has_begun else None
         if done != 1:
-            entry.actual_finish = None
+            entry.actual_finish, entry.active = None, entry.active and not is_archived
         if text and status is None and not table.has("progress") and not has_begun:
             table.findings.notice(f"In the column {shown(table.header('status'))}, these count as not started", text)
         elif status == "started" and done is None:

@@ -1,10 +1,10 @@
-"""Who is on each task."""
+"""Reads who is on each task: a team, a choice of one, or any so many of a group or skill."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property, partial
 
 from dgpjax.model.errors import InputError
 from dgpjax.model.limits import MAX_RESOURCES
@@ -15,22 +15,25 @@ from dgpjax.planning.files.sheets.cells.links import Links
 from dgpjax.planning.files.sheets.cells.teams import GROUPS, MAX_UNITS, Member, Teams
 from dgpjax.planning.files.sheets.grids.grid import Number, Value, text_of
 from dgpjax.planning.files.sheets.headers.table import Row, Table
+from dgpjax.planning.files.sheets.people import whole_count
 from dgpjax.planning.files.sheets.tasks.entries import Entry
-from dgpjax.planning.findings import CellError
+from dgpjax.planning.findings import CellError, listed
 from dgpjax.planning.project.project import Resource
-from dgpjax.planning.project.rows import Assignment
+from dgpjax.planning.project.rows import Assignment, Crew
 
 _ONCE_A_CHOICE = words.terms({True: "assigned to, resource names, assignee, person, resources, resource"})
 
 
 class Staff:
-    """The `listed` people and those that only the tasks name. `more_to_come` is whether --people adds some."""
+    """The listed `people` and those that only the tasks name. `to_come` are those of --people, if it is given."""
 
-    def __init__(self, table: Table, listed: Sequence[Resource], more_to_come: bool) -> None:
-        self._table, self._has_people = table, bool(listed) or more_to_come
-        self._listed = {person.name.casefold(): person.name for person in listed}
-        self._by_key = {person.key: person.name for person in listed if person.key}
-        self._resources = {person.name.casefold(): person for person in listed}
+    def __init__(self, table: Table, people: Sequence[Resource], to_come: Sequence[Resource] | None) -> None:
+        more_to_come = to_come is not None
+        self._described = {person.name.casefold(): person for person in (*people, *(to_come or ()))}
+        self._table, self._has_people = table, bool(people) or more_to_come
+        self._listed = {person.name.casefold(): person.name for person in people}
+        self._by_key = {person.key: person.name for person in people if person.key}
+        self._resources = {person.name.casefold(): person for person in people}
         self._is_complete = table.strict and not more_to_come
         self._numbers = table.numbers(5, "duration")
         self.currency = ""
@@ -47,9 +50,11 @@ class Staff:
         for entry in entries:
             row = entry.row
             members = by_sheet.get(entry) or self._with_shares(self._members(row, "team", read), row)
+            members = self._without_crews(entry, members)
             self._take(entry, [m for m in members if self._group(m) is None and self._admit(m, row, "team")])
             with_everyone.update((entry, member) for member in members if self._group(member) == "everyone")
             self._choose(entry, self._members(row, "people", read), takes_anyone=not (table.has("team") or by_sheet))
+            self._choose_several(entry)
         people = [person.name for person in self.resources if person.kind == "work"]
         for entry, group in with_everyone.items():
             if len(people) > 1 or self._listed:
@@ -62,6 +67,8 @@ class Staff:
                     group.name,
                 )
                 self._take(entry, [group])
+        for entry in entries:
+            self._at_max_units(entry)
         self._notice_owner_column(entries)
 
     def _members(self, row: Row, field: str, read: Callable[[Value], list[Member]]) -> list[Member]:
@@ -70,6 +77,73 @@ class Staff:
         except CellError as error:
             row.pass_over(field, error, unless_strict=True)
             return []
+
+    def _without_crews(self, entry: Entry, members: list[Member]) -> list[Member]:
+        """A name that is no person's but a group's or a skill's asks for any so many of those who have it."""
+        headcount = self._headcount(entry.row) if len(members) == 1 else None
+        named = {member.name.casefold() for member in members}
+        others = []
+        for member in members:
+            among = [person for person in self._having(member.name) if person.name.casefold() not in named]
+            size = member.amount if member.amount is not None else Fraction(headcount or 1)
+            if len(among) == 1 and (size <= among[0].capacity or size.denominator > 1):
+                others.append(Member(self._name_of(among[0]), None if size == 1 else size))
+            elif among and size and size.denominator == 1:
+                self._add_crew(entry, int(size), among, member.name, "team")
+            else:
+                others.append(member)
+        return others
+
+    def _having(self, label: str) -> list[Resource]:
+        if label.casefold() in self._described:
+            return []
+        labels = {label.casefold(), label.casefold().removesuffix("s")}
+        return [p for p in self._workforce if p.group.casefold() in labels or not labels.isdisjoint(p.skills)]
+
+    @cached_property
+    def _workforce(self) -> list[Resource]:
+        return [person for person in self._described.values() if person.kind == "work" and person.active]
+
+    def _name_of(self, person: Resource) -> str:
+        """One who is only in --people joins the project under the spelling that it has first."""
+        return self._resources.setdefault(person.name.casefold(), Resource(person.name, place=person.place)).name
+
+    def _headcount(self, row: Row) -> int | None:
+        return row.attempt("headcount", partial(whole_count, self._numbers), None)
+
+    def _add_crew(self, entry: Entry, size: int, among: Sequence[Resource], label: str, field: str) -> None:
+        if size <= len(among):
+            entry.crews.append(Crew(size, tuple(map(self._name_of, among)), label))
+            return
+        who = f"only {listed(person.name for person in among)} can" if among else "nobody can"
+        entry.row.fault(field, f"it needs {size} of {shown(label)}, but {who} do it; add people, or ask for fewer")
+
+    def _choose_several(self, entry: Entry) -> None:
+        """A headcount turns a choice of one into a choice of so many."""
+        row = entry.row
+        if (size := self._headcount(row) or 1) == 1 or entry.crews:
+            return
+        skills = row.read("skills", words.skills, frozenset[str]())
+        if entry.one_of is None or not (entry.one_of or self._workforce):
+            if entry.headcount != size and sum(part.units for part in entry.team) != size:
+                self._table.findings.notice("A headcount counts only beside a group, skills or a choice", entry.name)
+            return
+        named = [self._described.get(name.casefold(), self._resources[name.casefold()]) for name in entry.one_of]
+        among = [person for person in named or self._workforce if skills <= person.skills]
+        entry.one_of = None
+        if len(among) == 1 and size <= among[0].capacity:
+            self._take(entry, [Member(self._name_of(among[0]), Fraction(size))])
+        else:
+            self._add_crew(entry, size, among, ", ".join(sorted(skills)) or "people", "headcount")
+
+    def _at_max_units(self, entry: Entry) -> None:
+        """Effort with no length of its own goes at the pace of a part-time person."""
+        if entry.effort is None or entry.length is not None or (entry.start and entry.finish) or entry.has_shares:
+            return
+        for position, part in enumerate(entry.team):
+            if part.resource in entry.workers and (person := self._described.get(part.resource.casefold())):
+                most = max([person.capacity, *(step.value for step in person.later_capacities)])
+                entry.team[position] = part._replace(units=min(part.units, most))
 
     def _group(self, member: Member) -> str | None:
         return None if member.name.casefold() in self._listed else GROUPS.get(words.key(member.name) or "none")
@@ -175,7 +249,7 @@ class Staff:
             and self._resources[entry.team[0].resource.casefold()].speed != 1
         ):
             entry.one_of, entry.team = (entry.team[0].resource,), []  # so that the speed counts
-        elif not entry.team and (groups or takes_anyone or row.value("skills") is not None):
+        elif not (entry.team or entry.crews) and (groups or takes_anyone or row.value("skills") is not None):
             entry.one_of = () if self._has_people or self._table.has("people") else None
             if entry.one_of is None and row.value("skills") is not None:
                 self._table.findings.alteration("Skills are ignored, since no people are listed; add --people FILE")

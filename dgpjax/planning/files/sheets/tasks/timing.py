@@ -45,7 +45,7 @@ def settle_times(
     if not is_given and counting and not counting.in_weeks:
         week = counting.week
     elif not is_given and (counting or not timed):
-        week = week_of([day for entry in tasks for day in (entry.start, entry.finish) if day], week)
+        week = week_of(tasks, week)
     if week != usual:
         why = "durations count" if counting and not counting.in_weeks else "dates fall on"
         table.findings.notice(
@@ -67,7 +67,7 @@ def _holidays(bookings: Sequence[Booking]) -> tuple[date, ...]:
     return tuple(date.fromordinal(day) for start, end in merged(spans) for day in range(start, end))
 
 
-def _planned_days(entry: Entry, week: Week) -> Fraction | None:
+def planned_days(entry: Entry, week: Week) -> Fraction | None:
     if entry.length is not None:
         return entry.length.in_days(len(week))
     if entry.start and entry.finish:
@@ -83,7 +83,7 @@ def _take_actual_dates(entry: Entry, week: Week) -> None:
     if finish:
         entry.start, entry.finish = start or (entry.start if entry.start and entry.start <= finish else None), finish
     elif start and start != entry.start:
-        if entry.length is None and (days := _planned_days(entry, week)):
+        if entry.length is None and (days := planned_days(entry, week)):
             entry.length = Length(days)
         entry.start, entry.finish = start, None
 
@@ -91,8 +91,9 @@ def _take_actual_dates(entry: Entry, week: Week) -> None:
 def _fill_in(entry: Entry, week: Week, table: Table) -> None:
     if entry.length is None and not (entry.start and entry.finish):
         if entry.effort is not None:
-            units = sum(part.units for part in entry.team if part.resource in entry.workers) or 1
-            entry.length = Length(entry.effort.in_days(len(week)) / units)
+            units = sum(part.units for part in entry.team if part.resource in entry.workers)
+            units += sum(crew.size for crew in entry.crews)
+            entry.length = Length(entry.effort.in_days(len(week)) / (units or 1))
             entry.effort = None
         else:
             entry.length = _ONE_DAY
@@ -118,7 +119,13 @@ def _fill_in(entry: Entry, week: Week, table: Table) -> None:
 
 def _share_effort(entry: Entry, week: Week) -> None:
     """Sixteen hours in a week are 40% of a person."""
-    if not entry.effort or entry.has_shares or not entry.workers or not (days := _planned_days(entry, week)):
+    if (
+        not entry.effort
+        or entry.has_shares
+        or entry.crews
+        or not entry.workers
+        or not (days := planned_days(entry, week))
+    ):
         return
     share = entry.effort.in_days(len(week)) / days / len(entry.workers)
     findings = entry.row.table.findings
