@@ -14,7 +14,8 @@ from dgpjax import Link, Mode, Problem, Resource, Task
 from dgpjax.runner.job import Instance
 from dgpjax.scheduler.plans import Plans
 from dgpjax.scheduler.serial import schedule
-from dgpjax.search.lists import breeding, ordering
+from dgpjax.search import ordering
+from dgpjax.search.lists import breeding
 from dgpjax.search.lists.breeding import with_mode_changes
 from dgpjax.search.lists.guide import TOTAL, guide_of
 from dgpjax.search.lists.mirror import mirrored

@@ -27,7 +27,6 @@ from dgpjax.scheduler.table_shape import NEVER
 from dgpjax.search.lists.breeding import Parent, child_of, with_mode_changes
 from dgpjax.search.lists.guide import Guide
 from dgpjax.search.lists.mirror import mirrored
-from dgpjax.search.lists.ordering import by_task, task_list
 from dgpjax.search.lists.population import (
     UNSCHEDULED,
     Members,
@@ -38,6 +37,7 @@ from dgpjax.search.lists.population import (
     target_of,
     total,
 )
+from dgpjax.search.ordering import by_task, task_list
 
 PASSES = 7
 """The passes of one visit. Only forward passes give results, so the first and the last go forward."""
