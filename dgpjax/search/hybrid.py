@@ -15,10 +15,10 @@ _MOST_TASKS_FOR_WAITS = 12
 
 
 def search_for(instance: Instance) -> type[Method]:
-    """The list search minimises a makespan under capacities. The annealer takes any problem."""
+    """The list search takes problems in which no choice of mode changes the cost. The annealer takes any problem."""
     problem = instance.problem
     needs_waits = len(problem.tasks) <= _MOST_TASKS_FOR_WAITS and longest_useful_wait(problem)
-    if problem.only_makespan_matters and not instance.shape.plain and not needs_waits:
+    if problem.has_fixed_labour and not instance.shape.plain and not needs_waits:
         return TaskLists
     return Annealing
 

@@ -13,7 +13,7 @@ from dgpjax.model.settings import Settings
 from dgpjax.runner.job import Instance
 from dgpjax.runner.search import search_stage
 from dgpjax.runner.solver import Solver
-from dgpjax.search.tradeoff.frontier import Frontier
+from dgpjax.search.annealing.search import Annealing
 from tests.random_problems import random_problem
 
 
@@ -56,7 +56,7 @@ def test_a_search_can_take_over_the_chains_of_another():
     instance = Instance(read(example_paths()[0]))
 
     def searched(generations, warm_start=None):
-        method = Frontier(Settings(method="hybrid", generations=generations), warm_start)
+        method = Annealing(Settings(method="hybrid", generations=generations), (None,), warm_start)
         _, jobs = search_stage(instance, Solver.of(method), Execution())
         return jobs[0].state.best.cost.min(), jobs[0].state
 

@@ -129,6 +129,7 @@ def test_islands_share_their_best_only_under_a_time_limit(budget):
     for job, makespan, shortfall in zip(islands, (50, 60), (11, 0), strict=True):
         job.islands, job.state = islands, method.init(job)
         job.state.best.makespan[0], job.state.best.shortfall[0] = makespan, shortfall
+        job.state.best.cost[0] = makespan
     calls = [method.step(job, 1) for job in islands]
     assert [call.state.best.makespan[0] for call in calls] == [60 if budget.is_timed else 50, 60]
     assert all(call.options.has_neighbours == budget.is_timed for call in calls)

@@ -57,6 +57,7 @@ def blank_chains(shape: Shape) -> Chains:
             table,
             by_resource.astype(np.float32),
             None if shape.plain else table,
+            by_resource.astype(np.int32) if shape.has_extra else None,
         ),
         table,
         outcome,

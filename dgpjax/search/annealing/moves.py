@@ -145,7 +145,7 @@ def propose(problem: ProblemArrays, plans: Plans, modes: ByTask, block: Block, s
     excluded = restaffed(
         problem, plans.excluded, holder_of(problem, plans.order, modes), derive(seed, 4), kind == RESTAFF
     )
-    return proposed._replace(excluded=excluded, price=plans.price)
+    return proposed._replace(excluded=excluded, price=plans.price, extra=plans.extra)
 
 
 def _random_wait(block: Block, bits: Seeds) -> Lanes:

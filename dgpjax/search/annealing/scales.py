@@ -7,7 +7,7 @@ import numpy as np
 from dgpjax.model.problem import Problem
 from dgpjax.runner.job import Instance
 
-_WAGE_SPREAD_WEIGHT = 0.4
+_WAGE_SPREAD_WEIGHT, _EXTRA_WEIGHT = 0.4, 0.5
 _LONGEST_WAIT = 2**15 - 2
 
 
@@ -37,7 +37,9 @@ def scales_of(instance: Instance) -> Scales:
     length = max(1.0, float(problem.mode_table.duration.mean()))
     # A move changes the makespan by about a fifth of a task, and a task's wages by their spread.
     heat = money.overhead * length / 5.5 + _WAGE_SPREAD_WEIGHT * wages.std(axis=1).mean() + np.mean(hire_costs) / 50
-    dearest_move = float(wages.max() + max(hire_costs) + money.overhead + 1)
+    rates, extra_costs = [rate for _, rate in problem.penalties.values()], list(filter(None, problem.extra_costs))
+    heat += np.mean(rates or 0) * length / 5.5 + _EXTRA_WEIGHT * np.mean(extra_costs or 0)
+    dearest_move = float(wages.max() + max(hire_costs) + money.overhead + sum(rates) + 2 * sum(extra_costs) + 1)
     return Scales(length, max(float(heat), 0.1), dearest_move, longest_useful_wait(problem))
 
 

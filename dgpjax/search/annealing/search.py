@@ -19,17 +19,14 @@ import optax
 from jax import lax
 from jaxtyping import Float32, Int
 
-from dgpjax.kernels.axes import Array, ByTask, Flag, Keys, Lanes, Real, Scalar, Seeds
-from dgpjax.kernels.indexing import count_up, loop, take
+from dgpjax.kernels.axes import Array, Flag, Keys, Lanes, Real, Scalar, Seeds
+from dgpjax.kernels.indexing import count_up, loop
 from dgpjax.kernels.randomness import below, derive, step_seed, uniform
-from dgpjax.model.result import Run
-from dgpjax.runner import runs
-from dgpjax.runner.incumbent import Fitness, Incumbent, fitness_of, fittest, lanes_of, no_incumbent
+from dgpjax.runner.incumbent import Incumbent, fitness_of
 from dgpjax.runner.job import Instance, Job, Tile
 from dgpjax.runner.log import STOOD_STILL, Log, generations
-from dgpjax.runner.method import Call, Method
+from dgpjax.runner.method import Call
 from dgpjax.scheduler.arrays import ProblemArrays, Shape
-from dgpjax.scheduler.plans import Schedules
 from dgpjax.scheduler.serial import lateness, schedule, schedule_prefix
 from dgpjax.search.annealing import moves
 from dgpjax.search.annealing.chains import (
@@ -44,11 +41,14 @@ from dgpjax.search.annealing.chains import (
 )
 from dgpjax.search.annealing.scales import scales_of
 from dgpjax.search.annealing.starts import Starts, gains_from_the_manager, starting_plans, starts_of, uses_relaxation
+from dgpjax.search.costs import changed_extra
 from dgpjax.search.evolution.encodings import Trees
 from dgpjax.search.evolution.generation import Rules
 from dgpjax.search.evolution.method import rules_of
+from dgpjax.search.records import DeadlineSearch, no_records, with_records
 
 _PENALTY_STEP = 1.15
+_RESTAFFING_SHARE = 0.6
 _QUENCH_FROM = 0.85
 _TEAM_SHIELD = 0.03  # of the cost
 _IDLENESS_WEIGHT = 0.6  # of the overhead
@@ -123,25 +123,6 @@ def _resampled(problem: ProblemArrays, energy: Energy, chains: Chains, seed: See
     return copied(problem, chains, jnp.where(copies, rival, count_up(CHAINS)))
 
 
-def _with_records(problem: ProblemArrays, state: Annealer, tried: Schedules, order: ByTask) -> Annealer:
-    """`problem.deadline` holds every deadline here. Among equal costs the shorter schedule wins."""
-    shortfall = None if tried.shortfall is None else tried.shortfall[:, None]
-    late = lateness(problem.deadline, tried.makespan[:, None], shortfall)
-    cost = jnp.broadcast_to(tried.cost[:, None], late.shape)
-    cheapest = Fitness(late, cost).of(fittest(Fitness(late, cost)))
-    is_cheapest = (late == cheapest.lateness) & (cost == cheapest.cost)
-    lane = jnp.where(is_cheapest, tried.makespan[:, None], problem.shape.never).argmin(axis=0).astype(np.int32)
-    record, held = fitness_of(problem.deadline, state.best), (state.best, state.best_order)
-    is_shorter = take(tried.makespan, lane) < state.best.makespan
-    is_better: Array = cheapest.beats(record) | (~record.beats(cheapest) & is_shorter)
-
-    def updated() -> tuple[Incumbent, Array]:
-        return jax.tree.map(lambda new, old: jnp.where(is_better, lanes_of(new, lane), old), (tried, order), held)
-
-    best, best_order = lax.cond(jnp.any(is_better), updated, lambda: held)
-    return state._replace(best=best, best_order=best_order)
-
-
 def _round(
     problem: ProblemArrays,
     parameters: Parameters,
@@ -170,14 +151,22 @@ def _round(
         state, on_time = carry
         step_bits, unmeasured = derive(seed, number + 2), is_fresh & (number == 0)
         plans = moves.propose(problem, state.chains.plans, state.chains.modes, block, step_bits, unmeasured)
+        if plans.extra is not None:  # allowances change only where no prefix has been placed under the old ones
+            was = state.chains.outcome
+            is_late = lateness(by_lane.deadline, was.makespan, was.shortfall) > 0
+            changes = (block.first == 0) & ~unmeasured & (uniform(derive(step_bits, 8)) < _RESTAFFING_SHARE)
+            plans = plans._replace(extra=changed_extra(problem, plans.extra, is_late, changes, derive(step_bits, 9)))
         done = schedule(problem, plans, before)
+        if plans.extra is not None:
+            plans = plans._replace(extra=jnp.where(block.first == 0, done.extra, plans.extra))
         outcome = Outcome(done.cost, done.makespan, done.last_finish, done.shortfall)
         tolerance = -temperature * jnp.log(1 - uniform(derive(step_bits, 5)))
         accepts = unmeasured | (energy_change(by_lane, energy, outcome, state.chains.outcome) <= tolerance)
         tried = Chains(plans, done.mode, outcome)
         state = state._replace(chains=jax.tree.map(lambda new, old: jnp.where(accepts, new, old), tried, state.chains))
         schedules = done._replace(last_finish=None)
-        state = _with_records(replace(problem, deadline=parameters.deadlines), state, schedules, plans.order)
+        best, best_order = with_records(parameters.deadlines, (state.best, state.best_order), schedules, plans.order)
+        state = state._replace(best=best, best_order=best_order)
         return state, on_time + (fitness_of(by_lane.deadline, done).lateness == 0)
 
     start = state._replace(chains=chains), jnp.zeros(CHAINS, np.int32)
@@ -245,14 +234,13 @@ def _cycle(shape: Shape, generation: int) -> range:
 
 
 @dataclass(frozen=True)
-class Annealing(Method[Annealer]):
+class Annealing(DeadlineSearch[Annealer]):
     """Generation 0 starts the chains; cycles of cooling follow, each from new chains and the last one cut to fit."""
 
     warm_start: Annealer | None = None
     """The end of an earlier search, whose chains the first cycle takes over."""
 
-    def deadlines(self, job: Job) -> list[int | None]:
-        return [job.problem.deadline]
+    deadlines_per_island = 32
 
     def tile(self, instance: Instance) -> Tile:
         shape = instance.shape
@@ -267,7 +255,7 @@ class Annealing(Method[Annealer]):
         return give_head_starts(jobs)
 
     def init(self, job: Job[Annealer]) -> Annealer:
-        best, clock = no_incumbent(job.shape, len(self.deadlines(job))), Clock(np.int32(0), *np.zeros(2, np.float32))
+        best, clock = no_records(job.shape, len(self.deadlines(job))), Clock(np.int32(0), *np.zeros(2, np.float32))
         return self.warm_start or Annealer(
             blank_chains(job.shape), np.zeros(CHAINS, np.float32), best, best.mode, clock
         )
@@ -282,9 +270,6 @@ class Annealing(Method[Annealer]):
         )
         count = min(most, cycle.stop - generation) if generation else 1
         return Call(anneal, job.state._replace(clock=clock), count, self._parameters(job, clock), (np.bool_(restarts),))
-
-    def results(self, job: Job[Annealer]) -> list[Run]:
-        return [runs.best_run(job, 0, self.settings.method, order=job.state.best_order[:, 0])]
 
     def can_resume(self, job: Job[Annealer]) -> bool:
         """A cycle that was cut to fit a smaller budget has cooled too fast."""
@@ -316,7 +301,7 @@ class Annealing(Method[Annealer]):
         return Parameters(
             key=job.keys,
             rules=rules_of(self.settings, Trees(self.settings.height_for(tasks))),
-            deadlines=np.minimum(deadlines, shape.never).astype(shape.time),
+            deadlines=self.packed_deadlines(job),
             starts=job.instance.derive(starts_of, deadlines, *self._relaxations(job))._replace(managed=job.head_start),
             target=shape.money(job.bound.cost_units if job.bound else -1),
             blocks=np.int32(min(8, -(-tasks // 12))),

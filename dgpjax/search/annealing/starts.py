@@ -25,6 +25,7 @@ from dgpjax.scheduler.strategies import NAMED, PATIENT
 from dgpjax.search.annealing import moves
 from dgpjax.search.annealing.chains import CHAINS, steps_per_round
 from dgpjax.search.annealing.scales import by_mode
+from dgpjax.search.costs import Staffing, first_extra, projects_of, staffing_of
 from dgpjax.search.evolution import generation as evolution
 from dgpjax.search.evolution.trees.repair import decode
 
@@ -54,12 +55,14 @@ class Starts(NamedTuple):
     """Modes whose work just fits the resources' time, by task. They take the place of the evolved trees."""
     managed: Plans | None = None
     """One lane, which gives a manager's schedule again. The last chains start from it."""
+    staffing: Staffing | None = None
 
 
 def _tails(problem: Problem) -> list[float]:
     """The longest chain of work from each task's start to the project's end, which a date on the way lengthens."""
     lengths = by_mode(problem, problem.mode_table.duration).mean(axis=1).tolist()
     dues = [task.due if task.start is None else task.start for task in problem.tasks]
+    dues = [likely if due is None else due for due, likely in zip(dues, projects_of(problem).finish, strict=True)]
     end = max(problem.deadline or 0, *(due or 0 for due in dues))
     return critical_path.tails(problem, lengths, [0 if due is None else end - due for due in dues])
 
@@ -154,6 +157,7 @@ def starts_of(instance: Instance, deadlines: tuple[float, ...], horizons: int = 
         price=padded(relative, shape.resources, np.float32),
         use=padded(use, shape.resources, np.float32),
         relaxed=padded(_relaxed(instance, aims, horizons, island), shape.tasks, np.int16) if horizons else None,
+        staffing=instance.derive(staffing_of),
     )
 
 
@@ -213,4 +217,6 @@ def starting_plans(
     excluded &= ~is_guided | (starts.relaxed is None)
     orders = lanes_of(starts.order, choice), lanes_of(starts.position, choice)
     plans = Plans(genes, excluded, *orders, price, None if shape.plain else jnp.zeros_like(genes))
+    if starts.staffing:
+        plans = plans._replace(extra=first_extra(problem, starts.staffing, derive(seed, 9)))
     return plans if starts.managed is None else _led_by(starts.managed, plans)

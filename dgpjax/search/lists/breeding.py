@@ -9,14 +9,17 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Bool, Float32
 
-from dgpjax.kernels.axes import Array, ByTask, Flag, Seeds
+from dgpjax.kernels.axes import Array, ByTask, Flag, LaneFlags, Seeds
 from dgpjax.kernels.indexing import column, count_up, loop, own, reduce_rows, row, stored, take, with_own
 from dgpjax.kernels.randomness import below, derive, uniform
 from dgpjax.scheduler.arrays import ProblemArrays
-from dgpjax.search.lists.guide import TICKS, TOTAL, Guide
+from dgpjax.search.costs import changed_extra, first_extra
+from dgpjax.search.lists.guide import TICKS, TOTAL, Guide, Portfolio
 from dgpjax.search.lists.population import Members, Target, blank, budget_penalty, excess_of, mode_rows, spends
 
 _MOST_BLUR = 1.5  # of the latest start of all
+_TASK_BLUR, _PROJECT_BLUR = 0.05, 0.5  # of that
+_PROJECT_MOVES, _EXTRA_CHANGES, _EXTRA_FROM_MATE = 0.2, 0.5, 0.2
 _CUTS = 6
 _ONE_POINT_SHARE = 0.1
 _SHIFTS = 1.5
@@ -57,12 +60,16 @@ def newcomers(problem: ProblemArrays, guide: Guide, seed: Seeds) -> Members:
     shape, lanes = problem.shape, len(seed)
     task, lane = column(shape.tasks), count_up(lanes)
     blur = (guide.latest_start.max() + 1) * ((lane - 1).astype(np.float32) * (_MOST_BLUR / lanes))
-    blurred = guide.latest_start[:, None] + jnp.floor(uniform(derive(seed, task)) * blur)
+    draw = uniform(derive(seed, task))
+    if guide.portfolio:  # projects are blurred as wholes, since it pays to finish one before starting another
+        draw = _TASK_BLUR * draw + _PROJECT_BLUR * uniform(derive(derive(seed, -1), guide.portfolio.owner[:, None]))
+    blurred = guide.latest_start[:, None] + jnp.floor(draw * blur)
     times = jnp.where(lane == 0, task, blurred).astype(shape.time)
     return blank(shape, lanes)._replace(
         times=jnp.stack([times, times.max(axis=0) - times]),
         modes=jnp.broadcast_to(guide.choices[:, :1], times.shape),
         makespan=times.max(axis=0),
+        extra=guide.staffing and first_extra(problem, guide.staffing, derive(seed, -2)),
     )
 
 
@@ -93,6 +100,25 @@ def crossed(parent: Parent, mate: Parent, opens: Array, closes: Array, span: Arr
     return keys, jnp.where(is_inside, mate.modes, parent.modes)
 
 
+def _with_a_project_moved(
+    problem: ProblemArrays, portfolio: Portfolio, parent: Parent, span: Array, moves: LaneFlags, seed: Seeds
+) -> Parent:
+    """Where `moves`, all the tasks of one project are drawn towards the start or the end, and keep their order."""
+    project = take(portfolio.owner, below(derive(seed, 0), problem.task_count))
+    pull = jnp.where(moves, (1 + below(derive(seed, 1), 8).astype(np.float32)) ** 2 / 128, 0)
+    towards = jnp.where(derive(seed, 2) & 1 == 0, 0, span)
+    moved = parent.start + jnp.round((stored(towards) - parent.start) * stored(pull))
+    return parent._replace(start=stored(jnp.where(portfolio.owner[:, None] == project, moved, parent.start)))
+
+
+def extra_of_child(problem: Any, target: Target, parent: Members, mate: Members, is_new: Flag, seed: Seeds) -> Array:
+    """Some children take half of their allowances from the mate, and half of them change a few."""
+    coin = derive(derive(seed, 0), column(problem.shape.resources)) & 1 == 0
+    units = jnp.where(coin & (uniform(derive(seed, 1)) < _EXTRA_FROM_MATE), mate.extra, parent.extra)
+    changes = ~is_new & (uniform(derive(seed, 2)) < _EXTRA_CHANGES)
+    return changed_extra(problem, units, parent.makespan > target.deadline, changes, derive(seed, 3))
+
+
 def child_of(
     problem: ProblemArrays, guide: Guide, parent: Parent, mate: Parent, span: Array, is_new: Flag, seed: Seeds
 ) -> Child:
@@ -104,6 +130,10 @@ def child_of(
     centre = own(parent.start, below(derive(seed, 2), tasks))
     radius = jnp.floor(uniform(derive(seed, 3)) * (_MOST_LOOSENED * guide.typical_length))
     loosens = uniform(derive(seed, 4)) < guide.loosening
+    if guide.portfolio:
+        moves = ~is_new & (uniform(derive(seed, 6)) < _PROJECT_MOVES)
+        parent = _with_a_project_moved(problem, guide.portfolio, parent, span, moves, derive(seed, 7))
+        opens, closes = jnp.where(moves, -1, opens), jnp.where(moves, -1, closes)  # such a child has no mate
     opens, radius, loosens, span, seed = map(stored, (opens, radius, loosens, span, derive(seed, 5)))
 
     bits = stored(derive(seed, column(problem.shape.tasks)).astype(np.int32))

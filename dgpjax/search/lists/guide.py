@@ -15,6 +15,9 @@ from dgpjax.model.mode_table import ModeTable
 from dgpjax.model.problem import Mode, Problem
 from dgpjax.model.values import WHOLE
 from dgpjax.runner.job import Instance
+from dgpjax.scheduler.arrays import Shape
+from dgpjax.scheduler.table_shape import NEVER
+from dgpjax.search.costs import Staffing, likely_capacities, likely_makespan, projects_of, staffing_of
 from dgpjax.search.lists.mirror import Mirror, latest_finishes, mirror_of
 
 TICKS = 1024
@@ -31,6 +34,15 @@ _OVERDRAFT_WEIGHT = 2.5
 _USEFUL_RESERVE = 5  # such choices
 _LOOSENING = 0.3
 """This applies only without budgets, whose balance the scheduler's own choices would upset."""
+
+
+class Portfolio(NamedTuple):
+    """The projects that tasks with penalties form."""
+
+    owner: Int[Array, "task"]
+    """The same number for all the tasks of a project."""
+    free_until: Int[Array, "task"]
+    """For a task that ends its project, the time after which it pays. Others have NEVER."""
 
 
 class Guide(NamedTuple):
@@ -60,6 +72,10 @@ class Guide(NamedTuple):
     ticks_per_spend: Float32[Array, "budget"]
     useful_reserve: Float32[Array, "budget"]
     """More than this left of a budget is worth nothing."""
+    ticks_per_money: Float32[Array, "*lanes"] | None
+    """It is None where the makespan alone decides the cost."""
+    staffing: Staffing | None
+    portfolio: Portfolio | None
 
 
 def by_task(operation: np.ufunc, table: ModeTable, values: np.ndarray) -> np.ndarray:
@@ -124,10 +140,16 @@ def prices_of(table: ModeTable, useful: np.ndarray, critical_share: float) -> Pr
     return Prices(weights[:-1] / np.maximum(table.capacity, 1), weights[-1] * critical_share, budget, burden)
 
 
+def is_priced(shape: Shape) -> bool:
+    """Whether members are ranked by their cost, and not by their makespan."""
+    return shape.has_extra or shape.has_penalties
+
+
 def is_reversible(problem: Problem) -> bool:
     """Whether a schedule read backward is valid: nothing has a date, and no task overlaps its predecessors."""
     return (
-        all(len(steps.times) == 1 for steps in problem.availability)
+        not problem.has_penalties
+        and all(len(steps.times) == 1 for steps in problem.availability)
         and not any(t.release or t.pausable is True or t.due is not None or t.start is not None for t in problem.tasks)
         and not any(k.from_start or k.to_finish or k.lag < 0 for links in problem.constraints for k in links)
     )
@@ -160,22 +182,49 @@ def useful_modes(problem: Problem) -> np.ndarray:
     return useful
 
 
-def _latest_starts(problem: Problem, lengths: list[int]) -> tuple[np.ndarray, int]:
+def _latest_starts(problem: Problem, lengths: list[int], likely_finishes: list[int | None]) -> tuple[np.ndarray, int]:
     """The tasks' latest starts, counted from the first of them, and the length of the critical path."""
 
     end = max(1, *np.add(critical_path.earliest_starts(problem, lengths), lengths).tolist())
     # Waiting for resources delays the end, but no date.
-    latest = critical_path.latest_starts(problem, lengths, np.minimum(latest_finishes(problem), 2 * end).tolist())
+    last = max(2 * end, *(finish or 0 for finish in likely_finishes))
+    finishes = np.minimum(latest_finishes(problem), [last if finish is None else finish for finish in likely_finishes])
+    latest = critical_path.latest_starts(problem, lengths, finishes.tolist())
     return np.subtract(latest, min(latest)), end
 
 
+def _likely_table(problem: Problem) -> ModeTable:
+    """The mode table has every extra unit in its capacities, which would make nothing look scarce."""
+    table = problem.mode_table
+    if not problem.has_extra:
+        return table
+    likely = np.ceil(likely_capacities(problem) * WHOLE / table.resource_unit)
+    return table._replace(capacity=np.clip(likely, 1, np.maximum(table.capacity, 1)))
+
+
+def _money_per_time(problem: Problem) -> float:
+    """About what it is worth to gain a time unit. To gain a share of the makespan takes that share more capacity."""
+    rates = [rate for _, rate in problem.penalties.values()]
+    capacities = likely_capacities(problem) @ np.array(problem.extra_costs, float) / likely_makespan(problem)
+    return (problem.money.overhead + capacities + sum(rates) / np.sqrt(len(rates) or 1)) or 1
+
+
+def _portfolio(problem: Problem, owner: list[int], shortest: np.ndarray, size: int) -> Portfolio:
+    order, is_last = list(problem.order), critical_path.tails(problem, shortest.tolist()) == shortest
+    free_until = np.full(len(order), NEVER)
+    for task, (after, rate) in problem.penalties.items():
+        free_until[task] = after if rate and is_last[task] else NEVER
+    return Portfolio(padded(np.array(owner)[order], size, np.int32), padded(free_until[order], size, np.int32, NEVER))
+
+
 def guide_of(instance: Instance) -> Guide:
-    problem, shape, table = instance.problem, instance.shape, instance.problem.mode_table
+    problem, shape, table = instance.problem, instance.shape, _likely_table(instance.problem)
     assert shape.tables
     order, position, useful = list(problem.order), np.argsort(problem.order), useful_modes(problem)
     rows, modes = np.argsort(position[table.task], kind="stable"), shape.tables.modes
     shortest = by_task(np.minimum, table, table.duration)
-    latest, path_length = _latest_starts(problem, shortest.tolist())
+    projects = projects_of(problem)
+    latest, path_length = _latest_starts(problem, shortest.tolist(), projects.finish)
     latest = np.floor(latest * min(1, shape.never / 3 / (latest.max() + 1)))  # leaves room to blur them
     prices = prices_of(table, useful, path_length / max(shortest.sum(), path_length))
 
@@ -208,4 +257,7 @@ def guide_of(instance: Instance) -> Guide:
         ticks_per_burden=np.float32(TICKS * heaviest / TOTAL),
         ticks_per_spend=padded(TICKS * _OVERDRAFT_WEIGHT * task_share / spreads, budgets, np.float32),
         useful_reserve=padded(_USEFUL_RESERVE * spreads, budgets, np.float32),
+        ticks_per_money=np.float32(TICKS / _money_per_time(problem)) if is_priced(shape) else None,
+        staffing=staffing_of(instance),
+        portfolio=_portfolio(problem, projects.owner, shortest, shape.tasks) if shape.has_penalties else None,
     )

@@ -86,6 +86,6 @@ def mirrored(problem: ProblemArrays, mirror: Mirror, end: Scalar) -> tuple[Probl
     end = jnp.minimum(end.astype(np.int32), problem.tables.latest_ready)
     origin, no_date = jnp.maximum(mirror.origin, end), jnp.full(problem.shape.tasks, NEVER, np.int32)
     release = origin - jnp.minimum(mirror.latest_finish, end)
-    tasks = problem.tables.tasks._replace(release=release, fixed_start=no_date, due=no_date)
+    tasks = problem.tables.tasks._replace(release=release, fixed_start=no_date, due=no_date, penalty_after=no_date)
     tables = problem.tables._replace(tasks=tasks, links=mirror.links, availability=mirror.availability)
     return replace(problem, shape=_shape(problem.shape), tables=tables), origin - end

@@ -12,20 +12,20 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
-from jaxtyping import Float32, Int
+from jaxtyping import Float32
 
 from dgpjax.kernels.axes import Array, ByTask, Flag, LaneFlags, Real, Scalar, Seeds
 from dgpjax.kernels.indexing import column, count_up, own, row, stored, take
 from dgpjax.kernels.native import as_one_function
 from dgpjax.kernels.randomness import below, derive, uniform
-from dgpjax.runner.incumbent import Fitness, Incumbent, fitness_of, fittest, lanes_of
+from dgpjax.runner.incumbent import Incumbent, fitness_of
 from dgpjax.scheduler.arrays import ProblemArrays
 from dgpjax.scheduler.plans import Plans, Schedules
-from dgpjax.scheduler.serial import schedule
+from dgpjax.scheduler.serial import past, schedule
 from dgpjax.scheduler.strategies import NAMED, PATIENT
 from dgpjax.scheduler.table_shape import NEVER
-from dgpjax.search.lists.breeding import Parent, child_of, with_mode_changes
-from dgpjax.search.lists.guide import Guide
+from dgpjax.search.lists.breeding import Parent, child_of, extra_of_child, with_mode_changes
+from dgpjax.search.lists.guide import Guide, Portfolio
 from dgpjax.search.lists.mirror import mirrored
 from dgpjax.search.lists.population import (
     UNSCHEDULED,
@@ -38,6 +38,7 @@ from dgpjax.search.lists.population import (
     total,
 )
 from dgpjax.search.ordering import by_task, task_list
+from dgpjax.search.records import Orders, with_records
 
 PASSES = 7
 """The passes of one visit. Only forward passes give results, so the first and the last go forward."""
@@ -63,7 +64,7 @@ class Visit(NamedTuple):
 
 class Progress(NamedTuple):
     best: Incumbent
-    best_order: Int[Array, "task 1"]
+    best_order: Orders
     left: Scalar
     """The schedules that the budget still allows."""
     on_time: Scalar
@@ -101,6 +102,14 @@ def _blurred_prices(guide: Guide, seed: Array) -> Array:
     return (guide.price[:, None] * blur).astype(np.float16).astype(np.float32)
 
 
+def _project_waits(portfolio: Portfolio, group: Group, goes_on: LaneFlags, backward: Array) -> ByTask:
+    """A backward pass must not move a project's end to the end of all, so its last task waits until where it was."""
+    finishes = (each.makespan - each.times[1] for each in (group.children, group.members))
+    latest = jnp.maximum(jnp.where(goes_on, *finishes), portfolio.free_until[:, None])
+    end = group.progress.best.makespan[0]
+    return stored(jnp.where(backward, past(latest, end), 0).astype(end.dtype))
+
+
 def proposed(problem: Any, guide: Guide, visit: Visit, group: Group, nth: Array) -> Plans:
     members, children, seed = group.members, group.children, stored(derive(visit.seed, nth))
     backward, goes_on = goes_backward(guide, nth), stored(justifies(guide, group, nth))
@@ -115,32 +124,21 @@ def proposed(problem: Any, guide: Guide, visit: Visit, group: Group, nth: Array)
     # A task with a fixed start takes its place as soon as its links allow, before another can.
     keys = jnp.where(problem.tables.tasks.fixed_start[:, None] == NEVER, keys, 0)
     order = stored(task_list(problem, guide.link_owner, keys, backward))
+    target = target_of(problem, guide, group.progress.best, visit.share_left, len(seed))
+    plans = Plans(order, order=order)  # the genes are not read where no task has a choice
+    if guide.staffing:
+        extra = extra_of_child(problem, target, members, visit.mates, visit.is_new & (nth == 0), derive(seed, 5))
+        plans = plans._replace(extra=jnp.where(goes_on, children.extra, extra))
+    if guide.portfolio:
+        plans = plans._replace(wait=own(_project_waits(guide.portfolio, group, goes_on, backward), order))
     if guide.choice_count is None:
-        return Plans(order, order=order)  # the genes are not read
+        return plans
 
     floats = members.times.sum(axis=0, dtype=np.int32) + visit.lengths.astype(np.int32) - members.makespan
-    target = target_of(problem, guide, group.progress.best, visit.share_left)
     modes = with_mode_changes(problem, guide, target, child.modes, jnp.maximum(floats, 0), derive(seed, 2))
     paced = stored(PATIENT - 7 + below(derive(seed, 3), 4).astype(np.int16))  # the four that care most for the finish
     genes = jnp.where(goes_on, NAMED + children.modes, jnp.where(child.is_loose, paced, NAMED + modes))
-    return Plans(own(stored(genes), order), order=order, price=_blurred_prices(guide, derive(seed, 4)))
-
-
-def _recorded(
-    problem: ProblemArrays, progress: Progress, done: Schedules, order: ByTask, counts: LaneFlags
-) -> Progress:
-    """Keep the best schedule. It is chosen by its makespan, since the overhead may be 0."""
-    late = jnp.where(counts, fitness_of(problem.deadline, done).lateness, NEVER)
-    fitness = Fitness(late[:, None], done.makespan[:, None])
-    lane, record = fittest(fitness), fitness_of(problem.deadline, progress.best)._replace(cost=progress.best.makespan)
-    best, best_order = lax.cond(
-        fitness.of(lane).beats(record)[0],
-        lambda: jax.tree.map(lambda table: lanes_of(table, lane), (done, order)),
-        lambda: (progress.best, progress.best_order),
-    )
-    return progress._replace(
-        best=best, best_order=best_order, on_time=progress.on_time + (late == 0).sum(dtype=np.int32)
-    )
+    return plans._replace(genes=own(stored(genes), order), price=_blurred_prices(guide, derive(seed, 4)))
 
 
 def _children(
@@ -158,7 +156,8 @@ def _children(
     was_justified = stored(justifies(guide, group, nth) & guide.is_reversible)
     along = jnp.where(was_justified, row(group.children.times, backward), start - begin)
     times = stored(jnp.where((count_up(2) == backward)[:, None, None], along, done.makespan - finish))
-    return children._replace(times=times, makespan=done.makespan - begin, shortfall=done.shortfall)
+    cost, makespan = None if children.cost is None else done.cost, done.makespan - begin
+    return children._replace(times=times, makespan=makespan, shortfall=done.shortfall, cost=cost, extra=done.extra)
 
 
 def _tolerance(guide: Guide, visit: Visit, bits: Array) -> Array:
@@ -174,13 +173,20 @@ def admitted(
     members, before, progress, lanes = group.members, group.children, group.progress, len(visit.seed)
     backward, went_on = goes_backward(guide, nth), justifies(guide, group, nth)
     counts = (count_up(lanes) < progress.left) & ~is_settled(problem, progress.best, visit.lower_bound)
-    progress = _recorded(problem, progress, done, order, counts & ~backward)
+    records = with_records(problem.deadline, (progress.best, progress.best_order), done, order, counts & ~backward)
+    is_on_time = counts & ~backward & (fitness_of(problem.deadline[0], done).lateness == 0)
+    progress = Progress(*records, *progress[2:])._replace(on_time=progress.on_time + is_on_time.sum(dtype=np.int32))
     children = _children(problem, guide, group, nth, order, done, begin.astype(problem.shape.time))
 
-    target, is_schedule = target_of(problem, guide, progress.best, visit.share_left), guide.is_reversible | ~backward
+    target, is_schedule = (
+        target_of(problem, guide, progress.best, visit.share_left, lanes),
+        guide.is_reversible | ~backward,
+    )
     rank, parents, earlier = (rank_of(guide, target, each) for each in (children, members, before))
     is_first, next_way = members.shortfall == UNSCHEDULED, (~backward).astype(np.int32)
     differs = is_first | (distance(problem, guide, children, members, next_way) > 0)
+    if children.extra is not None:
+        differs |= (children.extra != members.extra).any(axis=0)
     apart = distance(problem, guide, children, visit.mates, next_way)
     is_distinct = visit.is_new | (apart > (progress.spread * (_LEAST_DISTANCE * visit.share_left)).astype(np.int32))
     is_good = is_first | rank.is_within(parents, _tolerance(guide, visit, derive(visit.seed, -1 - nth)))
@@ -193,6 +199,8 @@ def admitted(
         "makespan": jnp.where(is_schedule | ~went_on, children.makespan, before.makespan),
         "shortfall": jnp.where(is_schedule, children.shortfall, jnp.where(went_on, before.shortfall, UNSCHEDULED)),
     }
+    if children.cost is not None:
+        outcomes["cost"] = jnp.where(is_schedule | ~went_on, children.cost, before.cost)
     mean = (apart // lanes).sum(dtype=np.int32) + (apart % lanes).sum(dtype=np.int32) // lanes  # within 32 bits
     spread = jnp.where(visit.is_new | ~counts[0], 0, mean)
     return Group(

@@ -8,7 +8,7 @@ closer to their mates, and must come closer to beating their parents.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import jax
@@ -20,12 +20,11 @@ from jaxtyping import Int
 from dgpjax.kernels.axes import Array, Flag, Keys, Real, Scalar
 from dgpjax.kernels.indexing import count_up, loop, row, with_row
 from dgpjax.kernels.randomness import derive, step_seed
-from dgpjax.model.result import Run
-from dgpjax.runner import runs
-from dgpjax.runner.incumbent import Incumbent, no_incumbent
+from dgpjax.model.settings import Settings
+from dgpjax.runner.incumbent import Incumbent
 from dgpjax.runner.job import Budget, Instance, Job, Tile
 from dgpjax.runner.log import STOOD_STILL, Log, generations
-from dgpjax.runner.method import Call, Method
+from dgpjax.runner.method import Call
 from dgpjax.scheduler.arrays import ProblemArrays, Shape
 from dgpjax.search.lists.breeding import lengths, newcomers
 from dgpjax.search.lists.guide import Guide, guide_of, is_reversible
@@ -34,12 +33,14 @@ from dgpjax.search.lists.population import (
     UNSCHEDULED,
     Members,
     Population,
+    adapted_cost_pressure,
     adapted_pressure,
     blank,
     mating_pool,
     selected,
     target_of,
 )
+from dgpjax.search.records import DeadlineSearch, Orders, no_records
 
 WHOLE_BUDGET = 2**20
 _PLACEMENTS_A_GENERATION = 2**19
@@ -54,7 +55,7 @@ _MOST_CYCLES = 1000
 class Search(NamedTuple):
     population: Population
     best: Incumbent
-    best_order: Int[Array, "task 1"]
+    best_order: Orders
     spread: Scalar
     witness: Scalar
     """`Progress` explains these two."""
@@ -78,6 +79,7 @@ class Pace(NamedTuple):
 
 class Parameters(NamedTuple):
     key: Keys
+    deadlines: Int[Array, "deadline"]
     guide: Guide
     pace: Pace
     schedules_left: Scalar
@@ -109,6 +111,8 @@ def _visited(
     spent: Array,
 ) -> tuple[Population, Progress]:
     guide = parameters.guide._replace(ticks_per_spend=parameters.guide.ticks_per_spend * population.pressure)
+    if population.cost_pressure is not None:
+        guide = guide._replace(ticks_per_money=guide.ticks_per_money * population.cost_pressure)
     lanes = population.members.makespan.shape[1]
     seed = derive(step_seed(parameters.key, number), count_up(lanes))
     cycle, groups, share_left = _stage(parameters.pace, spent)
@@ -118,7 +122,7 @@ def _visited(
     def parents() -> tuple[Members, Members]:
         abroad = parameters.neighbours, parameters.has_neighbours
         pool = mating_pool(population, own, groups, *abroad, derive(seed[0], 3))
-        target = target_of(problem, guide, progress.best, share_left)
+        target = target_of(problem, guide, progress.best, share_left, lanes)
         return selected(guide, target, population.group(own), pool, derive(seed, 1))
 
     members, mates = lax.cond(was < cycle, lambda: (newcomers(problem, guide, derive(seed, 0)),) * 2, parents)
@@ -130,7 +134,12 @@ def _visited(
         members=jax.tree.map(lambda table, new: with_row(table, new, own), population.members, group.members),
         cycle=with_row(population.cycle, jnp.maximum(was, cycle), own),
         pressure=adapted_pressure(population.pressure, group.members, groups),
+        cost_pressure=None,
     )
+    if population.cost_pressure is not None:
+        deadline = jnp.tile(problem.deadline, lanes // len(problem.deadline))
+        pressure = adapted_cost_pressure(population.cost_pressure, group.members, deadline, groups)
+        visited = visited._replace(cost_pressure=pressure)
     return visited, group.progress
 
 
@@ -138,6 +147,8 @@ def _costs(problem: ProblemArrays, state: Search) -> Array:
     """The first group's costs for the history, as [member, 1]. The best schedule stands in for the first member."""
     members, best = state.population.members, state.best
     is_shown = (members.shortfall[0] != UNSCHEDULED) & (count_up(members.makespan.shape[1]) > 0)
+    if members.cost is not None:
+        return jnp.where(is_shown, members.cost[0], best.cost[0])[:, None]
     return (best.cost + problem.overhead * jnp.where(is_shown, members.makespan[0] - best.makespan, 0))[:, None]
 
 
@@ -148,6 +159,7 @@ def search_lists(
 
     `is_reversible` is the guide's, but shared by the jobs of a wide call, which would else make each pass both ways.
     """
+    problem = replace(problem, deadline=parameters.deadlines)
     parameters = parameters._replace(guide=parameters.guide._replace(is_reversible=is_reversible))
     pace, lanes = parameters.pace, state.population.members.makespan.shape[1]
     visits = visits_per_generation(problem.shape, lanes)
@@ -191,19 +203,25 @@ def _planned(budget: Budget, size: tuple[int, int]) -> np.ndarray:
     return np.array([*size, *np.array([budget.last_generation, budget.schedules], float).view(np.int32)], np.int32)
 
 
-def _standing(job: Job, state: Search) -> tuple[int, int]:
-    makespan, shortfall, deadline = int(state.best.makespan[0]), state.best.shortfall, job.problem.deadline
-    assert shortfall is not None
-    return int(shortfall[0]) + (0 if deadline is None else max(makespan - deadline, 0)), makespan
+def _standing(deadlines: np.ndarray, state: Search) -> tuple[int, int, int]:
+    best = state.best
+    assert best.shortfall is not None
+    makespan = int(best.makespan[0])
+    return int(best.shortfall[0]) + max(makespan - int(deadlines[0]), 0), int(best.cost[0]), makespan
 
 
 @dataclass(frozen=True)
-class TaskLists(Method[Search]):
+class TaskLists(DeadlineSearch[Search]):
     """The host's side of the list search, which fits the population and the pace to the budget."""
+
+    sized_for: Settings | None = None
+    """The budget to make room for, where searches with different budgets are to share one compiled program."""
+
+    deadlines_per_island = _FEW_LANES
 
     def _size(self, shape: Shape) -> tuple[int, int]:
         """The groups that there is room for, and their lanes. There are few sizes, since each is compiled."""
-        settings = self.settings
+        settings = self.sized_for or self.settings
         budget = Budget(settings.last_generation, settings.time_limit or math.inf, settings.schedules or math.inf)
         members = _members_for(_schedules_in(budget, shape), shape.tasks)
         if members < 0.75 * _MANY_LANES:
@@ -217,18 +235,22 @@ class TaskLists(Method[Search]):
         return Tile(lanes=groups * lanes, schedules=schedules, counts=True, variant=variant, at_once=lanes)
 
     def init(self, job: Job[Search]) -> Search:
-        (groups, lanes), best = self._size(job.shape), no_incumbent(job.shape, 1)
+        (groups, lanes), best = self._size(job.shape), no_records(job.shape, len(self.deadlines(job)))
         members = blank(job.shape, lanes, groups)
-        population = Population(members, np.full(groups, -1, np.int32), np.ones(members.excess.shape[1], np.float32))
+        pressure, cost_pressure = np.ones(members.excess.shape[1], np.float32), np.ones(lanes, np.float32)
+        cycle = np.full(groups, -1, np.int32)
+        population = Population(members, cycle, pressure, cost_pressure if job.shape.has_extra else None)
         return Search(population, best, best.mode, np.int32(0), np.int32(0), _planned(job.budget, (groups, lanes)))
 
     def step(self, job: Job[Search], most: int) -> Call:
         made = 0 if job.evaluations is None else int(job.evaluations[0])
         state, neighbour = job.state, self._neighbour(job)
-        if neighbour and _standing(job, neighbour) < _standing(job, state):
+        deadlines = self.packed_deadlines(job)
+        if neighbour and len(self.wanted) <= 1 and _standing(deadlines, neighbour) < _standing(deadlines, state):
             state = state._replace(best=neighbour.best, best_order=neighbour.best_order)
         parameters = Parameters(
             key=job.keys,
+            deadlines=deadlines,
             guide=job.instance.derive(guide_of),
             pace=self._pace(job),
             schedules_left=np.int32(min(job.budget.schedules - made, 2**30)),
@@ -238,9 +260,6 @@ class TaskLists(Method[Search]):
         )
         generations = min(most, max(job.generation, 1))  # few, until their time is known
         return Call(search_lists, state, generations, parameters, (parameters.guide.is_reversible,))
-
-    def results(self, job: Job[Search]) -> list[Run]:
-        return [runs.best_run(job, 0, self.settings.method, order=job.state.best_order[:, 0])]
 
     def can_resume(self, job: Job[Search]) -> bool:
         """More time may call for a population of another size."""

@@ -1,10 +1,9 @@
-"""Annealing towards many deadlines at once, and the points of the cost/time curve that it finds.
+"""The points of the cost/time curve that the searches find.
 
-Points are compared before any is built and checked, since that is slow on a large project.
+They are compared before any is built and checked, since that is slow on a large project.
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -12,27 +11,8 @@ import numpy as np
 from dgpjax.model.result import Run
 from dgpjax.runner import runs
 from dgpjax.runner.job import Job
-from dgpjax.search.annealing.search import Annealing
-
-DEADLINES_PER_ISLAND = 32
 
 _MOST_PLACEMENTS, _FEWEST_POINTS = 60_000, 12
-
-
-@dataclass(frozen=True)
-class Frontier(Annealing):
-    """The islands deal out `wanted` among themselves, and keep the best schedule for each in their state."""
-
-    wanted: tuple[int | None, ...] = (None,)
-
-    def deadlines(self, job: Job) -> list[int | None]:
-        shares = -(-len(self.wanted) // DEADLINES_PER_ISLAND)
-        mine = self.wanted[job.island % shares :: shares]
-        return [mine[group % len(mine)] for group in range(DEADLINES_PER_ISLAND)]
-
-    def results(self, job: Job) -> list[Run]:
-        """No runs are built yet, since another stage will beat most of them."""
-        return []
 
 
 class Point(NamedTuple):
