@@ -59,7 +59,7 @@ class DeadlineSearch(Method[State]):
     """Lane i aims at `deadlines[i % len(deadlines)]`. The state has `best` and `best_order`, with a lane for each."""
 
     wanted: tuple[int | None, ...] = ()
-    """The deadlines of a cost/time curve, which the islands deal out. Without any, the problem's own is the only one."""
+    """The deadlines of a cost/time curve, which the islands deal out. Without any, the problem's own is used."""
 
     deadlines_per_island: ClassVar[int]
 

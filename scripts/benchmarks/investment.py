@@ -35,8 +35,7 @@ def solved(problem: dgpjax.Problem, solver: str, seconds: float) -> tuple[float,
         return run.cost if run.meets_deadline else float("inf"), run.status == "optimal"
     start = dgpjax.solve(problem, method="greedy-time").best.schedule
     exact = solve_exactly(problem, start, seconds=seconds, workers=usable_cores(), seed=0)
-    cost = checked_run(problem, exact.schedule or start, None, 0, "CP-SAT").cost
-    return cost, problem.money.amount(exact.bound.cost_units) >= cost
+    return checked_run(problem, exact.schedule or start, None, 0, "CP-SAT").cost, exact.proved_optimal
 
 
 def summary(name: str, pairs: list[tuple[dict[str, str], dict[str, str]]]) -> list[str]:

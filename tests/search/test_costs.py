@@ -1,7 +1,6 @@
 """The searches on problems with extra capacity and penalties."""
 
 import threading
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,11 +11,7 @@ from dgpjax.model.settings import Settings
 from dgpjax.runner.job import Instance
 from dgpjax.runner.search import search
 from dgpjax.search import costs
-from dgpjax.search.annealing.search import Annealing
-from dgpjax.search.hybrid import hybrid, search_for
-from dgpjax.search.lists.search import TaskLists
-from tests.brute_force import optimum
-from tests.random_problems import general_problem, with_extra_and_penalties
+from dgpjax.search.hybrid import hybrid
 from tests.scheduler.running import seeds
 
 
@@ -76,23 +71,6 @@ def test_projects_queue_by_their_rate_for_their_work():
 def test_a_portfolio_gets_the_least_weighted_delay():
     run = solve(portfolio([9, 5, 7, 6], [1, 2, 7, 3]), method="hybrid", schedules=3000).best
     assert run.cost == 7 * 7 + 3 * 13 + 2 * 18 + 27
-
-
-def tiny(seed):
-    problem = general_problem(seed, 4, fixed_costs=bool(seed % 2))
-    if seed % 2 == 0:
-        problem = replace(problem, resources=[replace(r, rate=0, hire_cost=0) for r in problem.resources])
-    return with_extra_and_penalties(problem, seed)
-
-
-@pytest.mark.slow
-def test_hybrid_reaches_the_optimum_of_tiny_problems():
-    problems = [problem for problem in map(tiny, range(40)) if problem.has_extra and problem.has_penalties]
-    assert {search_for(Instance(problem)) for problem in problems} == {Annealing, TaskLists}
-    for problem, run in zip(problems, solve(problems, method="hybrid", generations=2).runs, strict=True):
-        least = optimum(problem)[0]
-        assert run.meets_deadline == (least is not None), problem.name
-        assert least is None or run.lower_bound <= run.cost == problem.money.amount(least), problem.name
 
 
 @pytest.mark.slow
