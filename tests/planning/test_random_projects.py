@@ -1,120 +1,90 @@
-"""Projects that mix every feature, checked on the real calendars by plain rules."""
+"""Random projects in each native format, planned by the search that ships. `RANDOM_PROJECTS=2000` tries more."""
 
 import os
 import random
-from collections import Counter
-from datetime import timedelta
+from dataclasses import replace
 
 import pytest
 
-from dgpjax.model.check import violations
-from dgpjax.planning.planner import Planner
-from dgpjax.planning.project.outline import Outline
-from dgpjax.planning.scheduling.network import Network
-from dgpjax.planning.scheduling.passes import written_layout
-from dgpjax.planning.scheduling.timetables import Timetables
-from tests.planning.files import ms_project as ms
-from tests.planning.files.samples import handed_over
+import dgpjax
+from dgpjax.planning.audit import audit
+from tests.planning.audit.all_plans import better_plan, merit
+from tests.planning.audit.random_projects import FORMATS, random_flags, random_sketch
 
-QUARTER = timedelta(minutes=15)
-SEEDS = range(int(os.environ.get("RANDOM_PROJECTS", 40)))
+GENERATIONS = 4
+SEEDS = range(int(os.environ.get("RANDOM_PROJECTS", 90)))
 
 
-def random_file(chance):
-    pick, rarely = chance.choice, lambda: chance.random() < 0.15
-    calendars = [
-        ms.calendar(2, ms.exceptions(6, pick([6, 12]))),
-        ms.calendar(3, ms.weekdays(Wed=[], Sat=[(9, 14)])),
-        ms.calendar(4, ms.weekdays(**{day: [(14, 22)] for day in ("Mon", "Tue", "Wed", "Thu", "Fri")})),
-    ]
-    people = [
-        ms.person(n, MaxUnits=pick([1, 1, 2]), StandardRate=pick([0, 10, 25]), CalendarUID=pick([None, None, 2, 3, 4]))
-        for n in (1, 2, 3)
-    ]
-    tasks, assignments = [], []
-    for uid in range(1, chance.randint(3, 8)):
-        length, fields = pick([0, 2.5, 4, 8, 8, 16, 24]), {}
-        links = [
-            ms.link(before, pick([ms.FS] * 3 + [ms.SS, ms.FF, ms.SF]), *pick([(), (), (8,), (-4,), (48, 8), (50, 19)]))
-            for before in chance.sample(range(1, uid), min(uid - 1, pick([0, 1, 1, 2])))
-        ]
-        if rarely():
-            fields |= {
-                "ConstraintType": chance.randint(2, 7),
-                "ConstraintDate": ms.at(chance.randint(4, 20), pick([8, 17])),
-            }
-        if rarely():
-            fields |= pick([{"DurationFormat": 8}, {"CalendarUID": 3}, {"LevelingDelay": 14400}])
-        if rarely() and length >= 4:
-            fields |= {"ActualStart": ms.at(pick([4, 5])), "PercentComplete": pick([25, 50, 100])}
-        tasks.append(ms.task(uid, length, *links, **fields))
-        for who in chance.sample((1, 2, 3), pick([0, 1, 1, 1, 2])):
-            units = pick([1, 1, 0.5])
-            assignments.append(ms.assign(uid, who, Units=units, Work=ms.hours(length * units * pick([1, 1, 1, 0.4]))))
-    return ms.document(tasks, people, assignments, calendars, [ms.exceptions(15, 15)])
+def planned(path, content, **flags):
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return dgpjax.plan(path, generations=GENERATIONS, **flags)
 
 
-def random_flags(chance, folder):
-    (folder / "leave.csv").write_text("person,from,to\nP1,2027-01-07,2027-01-11\nall,2027-01-19,\n")
-    (folder / "people.csv").write_text("name,rate,days_off,speed\nP2,100,Mon,1\nExtra,20,,1\n")
-    flags = {"bookings": folder / "leave.csv", "people": folder / "people.csv", "reassign": True, "pausable": True}
-    flags |= {"today": "2027-01-08", "ignore_dates": True, "start": "2027-01-06", "overhead": "30"}
-    return {name: value for name, value in flags.items() if chance.random() < 0.25}
+def dated(sketch, timetable):
+    slots = {timetable.project.row[task].name: slot for task, slot in timetable.slots.items()}
+    spans = ((slots[f"T{number}"].start, slots[f"T{number}"].finish) for number in range(1, len(sketch.tasks) + 1))
+    return replace(sketch, tasks=[replace(task, dates=span) for task, span in zip(sketch.tasks, spans, strict=True)])
 
 
-def faults_of(plan):
-    project, slots, load = plan.project, plan.planned.slots, Counter()
-    for row in project.tasks:
-        slot = slots[row.id]
-        for link in () if row.progress else row.links:
-            point = slots[link.task].start if link.type[0] == "S" else slots[link.task].finish
-            lag = link.lag + project.row[link.task].duration * float(link.share)
-            if link.type[1] == "S" and not row.calendar:
-                gap = slot.start - point if link.elapsed else project.work_time.between(point, slot.start)
-                if gap < lag - timedelta(minutes=1):
-                    yield f"{row.id} breaks {link}"
-        for part in slot.team:
-            calendar = project.calendar_of(part.person)
-            for stretch in (stretch for stretch in part.stretches if not stretch.done):
-                if project.not_before and stretch.start < project.not_before:
-                    yield f"{row.id} is too early"
-                moments = (stretch.start + QUARTER * n for n in range((stretch.finish - stretch.start) // QUARTER))
-                worked = [m for m in moments if is_open(calendar, m) and (not row.calendar or is_open(row.calendar, m))]
-                if abs(len(worked) * QUARTER - stretch.work) > QUARTER * (2 + len(worked) // 8):
-                    yield f"{part.person} has {len(worked) * QUARTER} for {stretch}"
-                load.update({(part.person, m): part.units for m in worked if m.minute % 15 == 0})
-    yield from (f"{key} is overloaded" for key, units in load.items() if units > project.resource[key[0]].capacity)
+def random_plan(folder, seed):
+    """Of three projects one is saved without dates, one with its clashes, and one levelled."""
+    chance, suffix = random.Random(seed), list(FORMATS)[seed % 3]
+    tiny, write, path = seed % 2 == 0, FORMATS[suffix], folder / f"project.{suffix}"
+    sketch = random_sketch(chance, tiny)
+    if source := chance.choice([None, sketch.unlimited(), sketch]):
+        sketch = dated(sketch, planned(path, write(source))._plan.planned)
+    return planned(path, write(sketch), **random_flags(chance, folder, tiny)), tiny
 
 
-def is_open(calendar, moment):
-    return any(a <= moment.hour * 60 + moment.minute < b for a, b in calendar.hours_on(moment.date()))
+def missed(project, timetable):
+    """When each date that is missed is reached instead."""
+    slots = timetable.slots
+    return {
+        (breach.kind, breach.task, breach.person): slots[breach.task].finish if breach.task else timetable.finish
+        for breach in audit(project, timetable).breaches
+    }
 
 
-def dates_of(timetable):
-    return {task: (slot.start, slot.finish, slot.people) for task, slot in timetable.slots.items()}
+def assert_no_worse_than_written(plan):
+    project, written = plan.project, plan.as_written
+    if written is None or written.overloads or not audit(project, replace(written, project=project)).accepted:
+        return
+    before, after = missed(project, written), missed(project, plan.planned)
+    if before == after:
+        assert merit(plan.planned) <= merit(replace(written, project=project))
+    else:
+        assert any(key not in after or after[key] < moment for key, moment in before.items()), (before, after)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_plan_keeps_the_rules_and_its_own_file_gives_it_back(tmp_path, seed):
-    chance = random.Random(seed)
-    text = random_file(chance)
-    if seed % 4:
-        text = with_dates(tmp_path, text)
-    project = ms.project_of(tmp_path, text, **random_flags(chance, tmp_path))
-    for plan in (ms.solved(project, seconds=1), handed_over(project)):
-        assert not violations(plan.problem, plan.run.schedule)
-        assert not list(faults_of(plan))
-        assert not plan.planned.overloads
-        again = Planner(ms.project_of(tmp_path, project.exporter.content(plan)))
-        assert not again.needs_search
-        assert dates_of(again.plan().planned) == dates_of(plan.planned)
+def places(timetable):
+    rows = timetable.project.tasks
+    slots = ((row.name, timetable.slots[row.id]) for row in rows if not row.level_of_effort)
+    return {name: (slot.start.date(), slot.last_day, set(slot.people)) for name, slot in slots if slot.stretches}
 
 
-def with_dates(folder, text):
-    """As its program would store them, clashes and all."""
-    project = ms.project_of(folder, text)
-    network = Network(project, Outline(project.rows), as_written=True)
-    for task, slot in Timetables(network, project).of(written_layout(network)).slots.items():
-        dates = f"<Start>{slot.start.isoformat()}</Start><Finish>{slot.finish.isoformat()}</Finish>"
-        text = text.replace(f"<Name>T{task}</Name>", f"<Name>T{task}</Name>{dates}")
-    return text
+@pytest.mark.parametrize("seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 6)) for seed in SEEDS])
+def test_a_plan_passes_the_audit_and_none_is_better(tmp_path, seed):
+    outcome, tiny = random_plan(tmp_path, seed)
+    plan = outcome._plan
+    found = audit(plan.project, plan.planned)
+    assert found.accepted, found.breaches
+    assert outcome.in_time == (not found.breaches), found.breaches
+    assert_no_worse_than_written(plan)
+    for option in plan.curve:
+        theirs = audit(replace(plan.project, deadline=None), option.timetable)
+        assert theirs.accepted, theirs.breaches
+        if not audit(plan.project, option.timetable).breaches:
+            assert not found.breaches and merit(option.timetable) >= merit(plan.planned)
+    if tiny and (plan.searched or plan.changes or not plan.as_written):  # a file with no clash keeps its own dates
+        to_beat = merit(plan.planned) if not found.breaches else (10**9, plan.planned.finish)
+        better = better_plan(plan.project, plan.planned, to_beat)
+        assert better is None, (merit(better), to_beat, places(better), places(plan.planned))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [seed for seed in SEEDS if seed % 3 != 1][:40])
+def test_the_owners_file_comes_back_with_the_plan_in_it(tmp_path, seed):
+    outcome, _ = random_plan(tmp_path, seed)
+    outcome.write(tmp_path / "plan")
+    again = dgpjax.plan(tmp_path / "plan" / f"plan.{list(FORMATS)[seed % 3]}", generations=GENERATIONS)
+    assert places(again._plan.as_written) == places(outcome._plan.planned)
