@@ -19,12 +19,13 @@ from dgpjax.model.check import violations
 from dgpjax.model.errors import InputError
 from dgpjax.model.result import Result, Run
 from dgpjax.model.schedule import cost, makespan
+from dgpjax.planning.budget import Budget
 from dgpjax.planning.files import mpxj
 from dgpjax.planning.options import Options
 from dgpjax.planning.outcome.plan import Plan
 from dgpjax.planning.planner import Planner
 from dgpjax.planning.reading import read_project
-from dgpjax.report.plan.write import write_plan
+from dgpjax.report.plan.planned import Planned
 
 COST_TOLERANCE = 0.005
 READ_BY_MPXJ = """
@@ -145,7 +146,7 @@ def main() -> None:
                 print(error)
                 tally.add("plan with no flag", file, False)
                 continue
-            plan = planner.plan(time_limit=args.time_limit)
+            plan = planner.plan(Budget(time_limit=args.time_limit))
             tally.add("plan with no flag", file, True)
             how = f"searched {plan.result.search_seconds:.1f} s" if plan.searched else "no search"
             print(
@@ -155,7 +156,7 @@ def main() -> None:
             compare_with_stored(plan, expected, tally)
             if args.cpsat_seconds and plan.as_written and plan.as_written.overloads:
                 gaps[file] = against_cp_sat(planner, plan, args.cpsat_seconds)
-            write_plan(out, plan)
+            Planned(plan).write(out)
             plan_again(plan, out, file, tally)
             plans[out / "plan.xml"] = file, plan
         if not args.no_mpxj:

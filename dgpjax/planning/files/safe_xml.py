@@ -8,6 +8,8 @@ from lxml import etree
 from dgpjax.model.errors import InputError
 
 Element = etree._Element
+MOST_BYTES = 256 * 2**20
+"""MS Project writes some 10 kB for a task with its assignments."""
 MOST_TAGS = 8_000_000
 _CUT_OFF = ("Premature end of data", "Couldn't find end of Start Tag", "not finished", "not terminated")
 _CONTROL = re.compile(rb"[\x0b\x0c]|&#0*(?:[1-8]|1[124-9]|2[0-9]|3[01]);|&#x0*(?:[1-8bcef]|1[0-9a-f]);", re.IGNORECASE)
@@ -65,6 +67,11 @@ def parse(content: bytes, file: str) -> Element:
         raise InputError(
             f"{file}, line {error.lineno}: the XML is damaged ({reason}); save it again from its own program"
         ) from None
+
+
+def name_of(element: Element) -> str:
+    """The tag without its namespace. A comment has none."""
+    return element.tag.rpartition("}")[2] if isinstance(element.tag, str) else ""
 
 
 def serialized(root: Element) -> bytes:

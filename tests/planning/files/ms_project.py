@@ -2,12 +2,8 @@
 
 from datetime import datetime, timedelta
 
-import pytest
-
-from dgpjax.model.result import Result, Run
-from dgpjax.model.schedule import cost, makespan
-from dgpjax.planning.planner import Planner
-from tests.planning.files.samples import levelled, read
+from tests.planning.files.samples import read
+from tests.planning.plans import solved as solved
 
 FF, FS, SF, SS = range(4)
 ALAP, MSO, MFO, SNET, SNLT, FNET, FNLT = range(1, 8)
@@ -91,18 +87,3 @@ def document(tasks, people=(), assignments=(), calendars=(), standard=(), **fiel
 
 def project_of(folder, text, **options):
     return read(folder / "project.xml", text, **options)
-
-
-def solved(project, seconds=20):
-    """With CP-SAT in the place of the search, which would compile for seconds for each shape."""
-    planner = Planner(project)
-    if not planner.needs_search:
-        return planner.plan()
-    pytest.importorskip("ortools")
-    from dgpjax.search.cpsat.solver import solve_exactly
-
-    problem = planner.search_model.problem
-    if (schedule := solve_exactly(problem, None, seconds=seconds, workers=1, seed=0).schedule) is None:
-        return levelled(project)
-    run = Run(problem.name, 0, "cpsat", "feasible", cost(problem, schedule), makespan(schedule), tuple(schedule))
-    return planner.plan_from(Result((problem,), (run,), {}, 0.0, "cpu"))

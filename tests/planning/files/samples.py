@@ -12,9 +12,7 @@ import pytest
 
 from dgpjax.planning.files import mpxj
 from dgpjax.planning.options import Options
-from dgpjax.planning.planner import Planner
 from dgpjax.planning.reading import read_project
-from dgpjax.planning.scheduling.passes import Recipe, Serial
 
 
 def changed(name, *changes):
@@ -30,20 +28,6 @@ def changed(name, *changes):
 def read(path, content, **options):
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     return read_project(path, Options(**options))
-
-
-def levelled(project):
-    """A plan with no search, since each new shape of problem would compile for seconds."""
-    planner = Planner(project)
-    return planner._finished(planner._least_change.levelled(), None, ())
-
-
-def handed_over(project):
-    """Likewise, with each task going to the last of those who could do it."""
-    planner = Planner(project)
-    teams = [activity.teams[-1] for activity in planner.network.activities]
-    recipe = Recipe(range(len(teams)), teams, [project.start] * len(teams))
-    return planner._finished(Serial(planner.network).layout(recipe), None, ())
 
 
 def days(timetable):

@@ -111,8 +111,18 @@ def test_a_file_of_version_1(gan):
     old = [("2.8.11", "1.11"), (' empty-milestones="true"', ""), ('duration="0"', 'duration="1"')]
     project = gan(*old, ("2027-01-04", "4/1/2027"), (' load="50.0"', ""))
     assert days(written(project)) == STORED
-    assert project.row["5"].duration == project.day
+    assert not project.row["5"].duration
     assert project.row["0"].team[0].units == 1
+
+
+def test_a_milestone_takes_its_day_only_where_the_file_says_so(gan):
+    project = gan(('empty-milestones="true"', 'empty-milestones="false"'), ('duration="0"', 'duration="1"'))
+    assert project.row["5"].duration == project.day
+
+
+@pytest.mark.parametrize(("stored", "priority"), [("3", 100), ("0", 300), ("1", 500), ("2", 700), ("4", 900)])
+def test_priorities(gan, stored, priority):
+    assert gan(('<task id="0"', f'<task priority="{stored}" id="0"')).row["0"].priority == priority
 
 
 def test_people_of_one_name_stay_apart_and_stray_links_are_named(gan):
@@ -152,6 +162,7 @@ def test_refusals(gan, change, message):
     assert message in str(refusal.value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".gan", ".xer"])
 def test_real_files_are_worked_out_as_stored(shared, suffix):
     rows = csv.DictReader((shared / "projects" / "expected.csv").read_text().splitlines())

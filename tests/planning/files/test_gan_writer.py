@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from datetime import date, timedelta
 from xml.etree import ElementTree
 
@@ -9,7 +10,8 @@ from hypothesis import strategies as st
 from dgpjax.model.errors import InputError
 from dgpjax.planning.planner import Planner
 from tests.planning.files.ganttproject import moved_on_opening
-from tests.planning.files.samples import changed, days, handed_over, levelled, read
+from tests.planning.files.samples import changed, days, read
+from tests.planning.plans import handed_over, levelled
 
 NO_VACATION = ('<vacation start="2027-01-13" end="2027-01-14" resourceid="1"/>', "")
 NO_CLASH = ('task-id="3" resource-id="0"', 'task-id="5" resource-id="0"')
@@ -129,13 +131,25 @@ def files(draw):
     return re.sub(r"(?s)<allocation .*</allocations>", team + "</allocations>", text)
 
 
+@pytest.mark.slow
 @given(content=files(), today=st.sampled_from((None, "2027-01-19")))
 def test_any_plan_goes_back_and_stays(tmp_path_factory, content, today):
     round_trip(tmp_path_factory.mktemp("gan"), content, today=today)
 
 
+@pytest.mark.slow
 def test_real_files_go_back_and_stay(shared, tmp_path):
     paths = sorted((shared / "projects" / "gan").glob("*.gan"))
     assert paths
     for path in paths:
         round_trip(tmp_path, path.read_bytes())
+
+
+def test_hires_go_into_a_column_and_are_read_back(tmp_path):
+    plan = levelled(read(tmp_path / "cafe.gan", changed("sample.gan")))
+    first, *others = (person.name for person in plan.project.people)
+    for hires in (2, 1):
+        plan = replace(plan, planned=replace(plan.planned, hires={first: hires}))
+        plan = levelled(read(tmp_path / "plan.gan", content := plan.project.exporter.content(plan)))
+    assert {person.name: person.capacity for person in plan.project.people} == {first: 4} | dict.fromkeys(others, 1)
+    assert content.count(b"Max units (dgpjax)") == 1

@@ -1,6 +1,6 @@
 """What MS Project XML means. Each expectation is worked out by hand."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
@@ -10,7 +10,8 @@ from dgpjax.planning.planner import Planner
 from dgpjax.planning.reading import blaming
 from tests.planning.files import ms_project as ms
 from tests.planning.files.ms_project import assign, at, document, element, end, hours, link, person, task
-from tests.planning.files.samples import days, levelled, read
+from tests.planning.files.samples import days, read
+from tests.planning.plans import levelled
 
 
 def planned(folder, *parts, **fields):
@@ -252,3 +253,45 @@ def test_an_oversized_file_is_not_read(tmp_path):
         file.truncate(mspdi.MOST_BYTES + 1)
     with pytest.raises(InputError, match="past the limit of 256 MiB"):
         mspdi.read(tmp_path / "project.xml", None, None)
+
+
+def test_priorities_late_tasks_and_inactive_people(tmp_path):
+    tasks = [task(1, 8, Priority=100), task(2, 8, Priority=1000), task(3, 8, ConstraintType=ms.ALAP)]
+    project = ms.project_of(tmp_path, document(tasks, [person(1, IsInactive=1), person(2, IsInactive=0)]))
+    assert [(row.priority, row.stays, row.as_late_as_possible) for row in project.rows] == [
+        (100, False, False),
+        (1000, True, False),
+        (500, False, True),
+    ]
+    assert [each.active for each in project.people] == [False, True]
+
+
+@pytest.mark.parametrize(("other", "stays"), [(1, [True, False]), (None, [True, False]), (0, [False, False])])
+def test_can_level_counts_unless_it_is_off_for_everyone(tmp_path, other, stays):
+    people = [person(1, CanLevel=0), person(2, CanLevel=other)]
+    project = ms.project_of(tmp_path, document([task(1, 8), task(2, 8)], people, [assign(1, 1), assign(2, 2)]))
+    assert [row.stays for row in project.rows] == stays
+
+
+@pytest.mark.parametrize(
+    ("aliases", "estimates"),
+    [
+        ({}, (8, 40)),
+        ({188743783: "Optimistic Dur.", 188743785: "Pessimistic Dur."}, (8, 40)),
+        ({188743783: "Best case", 188743784: "Worst case", 188743785: "Most likely"}, (8, 24)),
+        ({188743783: "Time on site"}, None),
+    ],
+)
+def test_estimates_come_from_the_duration_fields(tmp_path, aliases, estimates):
+    values = [element("ExtendedAttribute", FieldID=188743783 + n, Value=hours(h)) for n, h in enumerate((8, 24, 40))]
+    named = "".join(element("ExtendedAttribute", FieldID=field, Alias=alias) for field, alias in aliases.items())
+    rows = ms.project_of(tmp_path, document([task(1, 16, *values), task(2, 16)], ExtendedAttributes=named)).rows
+    assert rows[0].estimates == (estimates and tuple(timedelta(hours=count) for count in estimates))
+    assert rows[1].estimates is None
+
+
+def test_every_rate_table_changes_by_date(tmp_path):
+    rates = [element("Rate", RatesFrom=at(day, 0), RateTable=1, StandardRate=rate) for day, rate in ((1, 10), (5, 30))]
+    assignment = assign(1, 1, CostRateTable=1, Work=hours(32), Start=at(4), Finish=end(7))
+    text = document([task(1, 32, Start=at(4), Finish=end(7))], [person(1, element("Rates", *rates))], [assignment])
+    assert Planner(ms.project_of(tmp_path, text)).as_written.cost == 8 * 10 + 24 * 30

@@ -16,8 +16,9 @@ from dgpjax.planning.findings import Findings
 from dgpjax.planning.options import Options
 from dgpjax.planning.project.calendars import Calendar, Special
 from dgpjax.planning.project.project import Booking, Project, Resource, Step
-from dgpjax.planning.project.rows import Assignment, Constraint, Dependency, Pause, Row
+from dgpjax.planning.project.rows import Assignment, Constraint, Dependency, Estimates, Pause, Row
 from dgpjax.planning.reading import read_project, settled
+from tests.planning.plans import levelled
 from tests.report.plan.cases import FORMULA, MARKUP, PERSON, in_hours, overloaded, planned, with_a_choice
 
 DAY = timedelta(hours=8)
@@ -134,6 +135,7 @@ def test_constraints_that_have_no_room_become_deadlines_and_notes():
     assert found["Inspect"] == ["2", None, None]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not (shutil.which("java") and importlib.util.find_spec("mpxj")), reason="needs Java and mpxj")
 def test_mpxj_reads_the_same_plans_back_and_schedules_them(tmp_path_factory):
     plans = [case(tmp_path_factory.mktemp("case")) for case in CASES]
@@ -163,3 +165,19 @@ def test_mpxj_reads_the_same_plans_back_and_schedules_them(tmp_path_factory):
         for element in (element for path in paths for element in ElementTree.parse(path).iter(f"{{{NAMESPACE}}}{tag}")):
             places = [fields.index(child.tag.partition("}")[2].lower()) for child in element]
             assert places == sorted(places), tag
+
+
+def test_priorities_estimates_hires_and_inactive_people_are_written(tmp_path):
+    rows = (
+        Row("A", "Dig", 2 * DAY, team=(Assignment("Digger"),), priority=900, estimates=Estimates(DAY, 4 * DAY)),
+        Row("B", "Pour", DAY, stays=True),
+    )
+    project = Project("Site", rows, (Resource("Digger", active=False),), start=datetime(2027, 1, 4, 8))
+    plan = levelled(settled(project, project, "site", Options(), Findings()))
+    plan = replace(plan, planned=replace(plan.planned, hires={"Digger": 2}))
+    again = read_project(saved(plan, tmp_path / "plan.xml"), Options())
+    assert [(row.priority, row.stays, row.estimates) for row in again.rows] == [
+        (900, False, (DAY, 4 * DAY)),
+        (1000, True, None),
+    ]
+    assert [(person.capacity, person.active) for person in again.people] == [(3, False)]

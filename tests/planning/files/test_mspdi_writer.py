@@ -1,11 +1,14 @@
+from dataclasses import replace
 from pathlib import Path
 
+import pytest
 from lxml import etree
 
 from dgpjax.planning.planner import Planner
 from tests.planning.files import ms_project as ms
 from tests.planning.files.ms_project import assign, at, document, end, hours, person, task
-from tests.planning.files.samples import days, handed_over, in_java, levelled
+from tests.planning.files.samples import days, in_java
+from tests.planning.plans import handed_over, levelled
 
 SAMPLE = Path(__file__).parents[3] / "docs" / "samples" / "office-move.xml"
 
@@ -57,6 +60,7 @@ def test_a_newcomer_is_added_with_their_leave_and_speed(tmp_path):
     assert second.planned.cost == second.project.stored_cost == 320
 
 
+@pytest.mark.slow
 def test_mpxj_reads_our_dates_and_schedules_them_alike(tmp_path):
     plan = levelled(ms.project_of(tmp_path, SAMPLE.read_bytes()))
     (tmp_path / "plan.xml").write_bytes(plan.project.exporter.content(plan))
@@ -73,3 +77,15 @@ def test_mpxj_reads_our_dates_and_schedules_them_alike(tmp_path):
         task: f"{slot.start:%Y-%m-%dT%H:%M}" for task, slot in plan.planned.slots.items() if slot.finish > slot.start
     }
     assert in_java(code, tmp_path / "plan.xml") == [ours, ours]
+
+
+def test_hires_raise_the_max_units_wherever_there_are_any(tmp_path):
+    periods = [
+        ms.element("AvailabilityPeriod", AvailableFrom=at(first, 0), AvailableTo=at(last, 0), AvailableUnits=units)
+        for first, last, units in ((1, 11, 1), (18, 60, 2))
+    ]
+    people = [person(1), person(2, ms.element("AvailabilityPeriods", *periods), MaxUnits=1), person(3, MaxUnits=0.5)]
+    plan = levelled(ms.project_of(tmp_path, document([task(1, 8)], people, [assign(1, 1)])))
+    hired = again(tmp_path, replace(plan, planned=replace(plan.planned, hires={"P1": 2, "P2": 1}))).project
+    capacities = [[each.capacity, *(step.value for step in each.later_capacities)] for each in hired.people]
+    assert capacities == [[3], [0, 2, 0, 3, 0], [0.5]]

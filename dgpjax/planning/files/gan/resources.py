@@ -6,9 +6,10 @@ from contextlib import suppress
 from datetime import date, timedelta
 from fractions import Fraction
 
-from dgpjax.model.limits import MAX_MONEY
+from dgpjax.model.limits import MAX_AMOUNT, MAX_MONEY
 from dgpjax.model.problem import merged
 from dgpjax.planning.files.gan.document import YEARS, Document
+from dgpjax.planning.files.safe_xml import Element
 from dgpjax.planning.project.calendars import OFFICE_HOURS, WORKING_DAY, Calendar, Special
 from dgpjax.planning.project.project import Resource, Step, distinct
 from dgpjax.planning.project.rows import Assignment
@@ -18,6 +19,8 @@ _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _KINDS = {kind: kind for kind in ("HOLIDAY", "WORKING_DAY", "NEUTRAL")}
 _YEARS_AHEAD = 60
 HOURS_A_DAY = WORKING_DAY // timedelta(hours=1)
+MAX_UNITS = "Max units (dgpjax)"
+"""A column of ours. GanttProject takes every resource for one person, so it has no place for hires."""
 NO_ROLE = "Default:0"
 _BUILT_IN_ROLES = {NO_ROLE: "", "0": "", "Default:1": "Project manager", "1": "Project manager"}
 
@@ -82,15 +85,28 @@ def read_people(document: Document) -> dict[str, Resource]:
             document.fault(element, "id", "unlike every other resource's")
         names.add(name := distinct(element.get("name", "").strip() or f"Resource {key}", names))
         rate, role = element.find("rate[@name='standard']"), element.get("function", "").strip()
+        cell = max_units_cell(document, element)
+        capacity = Fraction(1) if cell is None else document.number(cell, "value", 0, MAX_AMOUNT) or Fraction(1)
         people[key] = Resource(
             name,
+            capacity=capacity,
             rate=Fraction(0) if rate is None else document.number(rate, "value", 0, MAX_MONEY) / HOURS_A_DAY,
             group=roles.get(role, role),
-            later_capacities=_away(vacations[key]),
+            later_capacities=_away(vacations[key], capacity),
             key=key,
             place=document.place(element),
         )
     return people
+
+
+def max_units_column(document: Document) -> str | None:
+    column = document.root.find(f"resources/custom-property-definition[@name='{MAX_UNITS}']")
+    return None if column is None else column.get("id")
+
+
+def max_units_cell(document: Document, resource: Element) -> Element | None:
+    cells = resource.iterfind("custom-property")
+    return next((cell for cell in cells if cell.get("definition-id", "") == max_units_column(document)), None)
 
 
 def read_teams(document: Document, people: Mapping[str, Resource]) -> dict[str, tuple[Assignment, ...]]:
@@ -118,10 +134,10 @@ def _vacations(document: Document) -> dict[str, list[tuple[int, int]]]:
     return spans
 
 
-def _away(spans: list[tuple[int, int]]) -> tuple[Step, ...]:
+def _away(spans: list[tuple[int, int]], capacity: Fraction) -> tuple[Step, ...]:
     """GanttProject lets tasks run through days off, so as written they are a clash, and not part of a calendar."""
     return tuple(
-        Step(morning(date.fromordinal(day)), Fraction(capacity))
+        Step(morning(date.fromordinal(day)), is_back * capacity)
         for span in merged(spans)
-        for capacity, day in enumerate(span)
+        for is_back, day in enumerate(span)
     )

@@ -16,10 +16,12 @@ from dgpjax.model.limits import MAX_MONEY
 from dgpjax.planning.files.gan.document import MOST_DAYS, Document, add, child, is_summary, name_of
 from dgpjax.planning.files.safe_xml import Element, remove
 from dgpjax.planning.project.calendars import WORKING_DAY, Calendar, Special
-from dgpjax.planning.project.rows import Assignment, Constraint, Dependency, LinkType, Progress, Row
+from dgpjax.planning.project.rows import USUAL_PRIORITY, Assignment, Constraint, Dependency, LinkType, Progress, Row
 from dgpjax.planning.project.work_time import WorkTime, morning
 
 _TYPES: dict[str, LinkType] = {"1": "SS", "2": "FS", "3": "FF", "4": "SF"}
+_PRIORITIES = {"3": 100, "0": 300, "2": 700, "4": 900}
+"""Lowest, low, high and highest. The outer two were added later, and GanttProject takes any other for normal."""
 COLUMN = "Pauses (dgpjax)"
 _PAUSE = re.compile(r"\s*([0-9]{1,5}) days? after day ([0-9]{1,5})\s*")
 
@@ -76,6 +78,7 @@ def read_rows(
             links=tuple(Dependency(link.predecessor, link.type, link.lag * WORKING_DAY) for link in links[key]),
             team=teams[key],
             placed="links" if is_pulled(links[key]) or is_summary(task) else "date",
+            priority=_PRIORITIES.get(task.get("priority", "").strip(), USUAL_PRIORITY),
             key=key,
             place=document.place(task),
         )
@@ -87,7 +90,7 @@ def span_of(document: Document, task: Element) -> int:
     """The task's length in working days. A milestone takes none, unless the file gives milestones their day."""
     if not document.flag(task, "meeting") or is_summary(task):
         return document.whole(task, "duration", 0, MOST_DAYS, default=0 if is_summary(task) else None)
-    empty = document.flag(next(task.iterancestors("tasks")), "empty-milestones")
+    empty = document.flag(next(task.iterancestors("tasks")), "empty-milestones", default=True)
     return 0 if empty else document.whole(task, "duration", 0, MOST_DAYS, default=0)
 
 

@@ -7,10 +7,18 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date, datetime, timedelta
-from itertools import pairwise
+from itertools import count, pairwise
 
+from dgpjax.planning.files.capacities import staffed_resources
 from dgpjax.planning.files.gan.document import Document, add, child, is_summary
-from dgpjax.planning.files.gan.resources import HOURS_A_DAY, NO_ROLE, read_people
+from dgpjax.planning.files.gan.resources import (
+    HOURS_A_DAY,
+    MAX_UNITS,
+    NO_ROLE,
+    max_units_cell,
+    max_units_column,
+    read_people,
+)
 from dgpjax.planning.files.gan.tasks import (
     Link,
     Pauses,
@@ -77,6 +85,7 @@ def written_back(content: bytes, calendar: Calendar, plan: Plan) -> bytes:
         _write_span(document, task, spans[key], days)
     _hold_in_place(document, spans, days)
     _write_allocations(document, plan)
+    _write_max_units(document, plan)
     return serialized(document.root)
 
 
@@ -175,6 +184,25 @@ def _write_allocations(document: Document, plan: Plan) -> None:
             element.attrib.update({"resource-id": key, "function": role, "load": loads[key]})
         for element in freed:
             remove(element)
+
+
+def _write_max_units(document: Document, plan: Plan) -> None:
+    staffed = staffed_resources(plan.planned)
+    elements = {document.key(element): element for element in document.root.iterfind("resources/resource")}
+    for key, person in read_people(document).items():
+        if (capacity := staffed.get(person.name, person).capacity) == person.capacity:
+            continue
+        if (cell := max_units_cell(document, elements[key])) is None:
+            column = max_units_column(document) or _add_max_units_column(child(document.root, "resources"))
+            cell = add(elements[key], "custom-property", {"definition-id": column})
+        cell.set("value", str(float(capacity)))
+
+
+def _add_max_units_column(resources: Element) -> str:
+    taken = [column.get("id") for column in resources.iterfind("custom-property-definition")]
+    key = next(key for number in count() if (key := f"tpc{number}") not in taken)
+    add(resources, "custom-property-definition", {"id": key, "name": MAX_UNITS, "type": "double"}, len(taken))
+    return key
 
 
 def _add_resource(document: Document, person: Resource, key: str) -> Element:

@@ -1,13 +1,15 @@
-"""A program that turns the .mpp file on its standard input into MS Project XML, by MPXJ.
+"""A program that turns the project file on its standard input into XML, by MPXJ.
 
-Java runs in a process of its own, so that its time and memory are bounded and its logging reaches nobody. It is handed
-the bytes and no name, so it has no folder in which to look for other files. The answer is a word on a line, then the
+Java runs in a process of its own, so that its time, memory and scratch files are bounded and its logging reaches
+nobody. It is handed the bytes and no name, so it has no folder in which to look for other files. Its arguments are an
+empty folder for scratch files, and perhaps the name of the project to pick. The answer is a word on a line, then the
 XML or the detail of a refusal. Nothing of dgpjax is imported, which keeps the start quick.
 """
 
 import os
 import shutil
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,11 @@ JAVA_FLAGS = (
     "-XX:-UsePerfData",  # with the next, no files left behind
     "-XX:+SuppressFatalErrorMessage",
 )
+MOST_SCRATCH_BYTES = 2**30
+_FINGERPRINT_BYTES = 512
+_MS_PROJECT = ("MPP", "MPX", "MPD", "MSPDI")
+_P6 = ("XER", "PMXML", "SQLITE")
+"""MPXJ's names for types of file."""
 
 
 class Refusal(Exception):
@@ -31,7 +38,7 @@ def java(name: str) -> Any:
     return jpype.JClass(name)
 
 
-def start_java() -> None:
+def start_java(*flags: str) -> None:
     try:
         import jpype
         import mpxj  # noqa: F401  (puts its jars on the class path)
@@ -42,22 +49,55 @@ def start_java() -> None:
         os.environ["JAVA_HOME"] = str(Path(program).resolve().parents[1])
     try:
         if not jpype.isJVMStarted():
-            jpype.startJVM(*JAVA_FLAGS, convertStrings=True)
+            jpype.startJVM(*JAVA_FLAGS, *flags, convertStrings=True)
         java("java.nio.charset.Charset").forName("MacRoman")  # MPXJ needs it, and a trimmed Java lacks it
         java("org.mpxj.mpp.MPPReader")
     except Exception:
         raise Refusal("no-java") from None
 
 
-def read(content: bytes) -> Any:
-    reader = java("org.mpxj.mpp.MPPReader")()
-    reader.setReadPresentationData(False)
+def read(content: bytes) -> list[Any]:
+    """All the projects in the file. MPXJ tells the format by the content, and gives up on a file that is too short."""
+    stream = java("java.io.ByteArrayInputStream")(content.ljust(_FINGERPRINT_BYTES, b"\n"))
+    if (proxy := java("org.mpxj.reader.UniversalProjectReader")().getProjectReaderProxy(stream)) is None:
+        raise Refusal("damaged")
+    if isinstance(reader := proxy.getProjectReader(), java("org.mpxj.mpp.MPPReader")):
+        reader.setReadPresentationData(False)
     try:
-        return reader.read(java("java.io.ByteArrayInputStream")(content))
+        return [project for project in proxy.readAll() if project is not None]
     except java("org.mpxj.MPXJException") as error:
         if str(error.getMessage()).startswith(java("org.mpxj.MPXJException").PASSWORD_PROTECTED):
             raise Refusal("password") from None
         raise
+    finally:
+        proxy.close()
+
+
+def picked(projects: list[Any], name: str | None) -> Any:
+    if not projects:
+        raise Refusal("damaged")
+    if len(projects) == 1:
+        return projects[0]
+    properties = [project.getProjectProperties() for project in projects]
+    names = [own.getProjectID() or own.getName() or own.getProjectTitle() or "" for own in properties]
+    names = [own if own and names.count(own) == 1 else f"{own} {n}".strip() for n, own in enumerate(names, 1)]
+    for project, own in zip(projects, names, strict=True):
+        if name is not None and own.casefold().split() == name.casefold().split():
+            return project
+    raise Refusal("several", ", ".join(names))
+
+
+def converted(project: Any) -> bytes:
+    """The word says how to read the XML: as P6's, as MS Project's, or with dates that another program made."""
+    properties = project.getProjectProperties()
+    if properties.getFileApplication() == "Primavera" and properties.getFileType() in _P6:
+        return b"p6\n" + _written(java("org.mpxj.primavera.PrimaveraPMFileWriter")(), project)
+    return (b"xml\n" if properties.getFileType() in _MS_PROJECT else b"dated\n") + as_xml(project)
+
+
+def _written(writer: Any, project: Any) -> bytes:
+    writer.write(project, xml := java("java.io.ByteArrayOutputStream")())
+    return bytes(xml.toByteArray())
 
 
 def as_xml(project: Any) -> bytes:
@@ -69,15 +109,14 @@ def as_xml(project: Any) -> bytes:
             raise Refusal("subproject", task.getSubprojectFile() or task.getName() or "")
     writer = java("org.mpxj.mspdi.MSPDIWriter")()
     writer.setWriteTimephasedData(True)  # the only record of split tasks
-    writer.write(project, xml := java("java.io.ByteArrayOutputStream")())
-    return bytes(xml.toByteArray())
+    return _written(writer, project)
 
 
-def answer(content: bytes) -> bytes:
+def answer(content: bytes, name: str | None = None, *java_flags: str) -> bytes:
     try:
-        start_java()
+        start_java(*java_flags)
         try:
-            return b"xml\n" + as_xml(read(content))
+            return converted(picked(read(content), name))
         except java("java.lang.OutOfMemoryError"):
             return b"memory"
         except java("java.lang.Throwable"):
@@ -86,12 +125,17 @@ def answer(content: bytes) -> bytes:
         return "\n".join(refusal.args).encode(errors="replace")
 
 
-def main() -> None:
+def main(scratch: str, name: str | None = None) -> None:
+    if sys.platform != "win32":
+        import resource
+
+        with suppress(ValueError):  # A lower limit is set already.
+            resource.setrlimit(resource.RLIMIT_FSIZE, (MOST_SCRATCH_BYTES, MOST_SCRATCH_BYTES))
     with os.fdopen(os.dup(1), "wb") as out:
         os.dup2(2, 1)  # Java logs to standard output too
-        out.write(answer(sys.stdin.buffer.read()))
+        out.write(answer(sys.stdin.buffer.read(), name, f"-Djava.io.tmpdir={scratch}"))
     os._exit(0)  # sooner than Java's own shutdown
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

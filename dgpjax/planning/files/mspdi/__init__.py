@@ -10,12 +10,10 @@ from dgpjax.planning.files.mspdi.elements import open_document
 from dgpjax.planning.files.mspdi.resources import read_resources
 from dgpjax.planning.files.mspdi.tasks import Tasks
 from dgpjax.planning.files.mspdi.writer import write
+from dgpjax.planning.files.safe_xml import MOST_BYTES
 from dgpjax.planning.findings import Findings
 from dgpjax.planning.options import Options
 from dgpjax.planning.project.project import Exporter, Project
-
-MOST_BYTES = 256 * 2**20
-"""MS Project writes some 10 kB for a task with its assignments."""
 
 
 def read(path: Path, options: Options, findings: Findings) -> Project:

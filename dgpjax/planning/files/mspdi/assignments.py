@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from fractions import Fraction
 from typing import NamedTuple
 
-from dgpjax.model.limits import MAX_AMOUNT, MAX_BUDGET
+from dgpjax.model.limits import MAX_BUDGET
 from dgpjax.planning.files.mspdi.calendars import Calendars
 from dgpjax.planning.files.mspdi.elements import Record
 from dgpjax.planning.files.mspdi.resources import Priced, is_nobody
@@ -67,9 +67,10 @@ class Assignments:
         team, longest, sets_finish = [], NO_TIME, False
         for record, priced in self.of(uid):
             has_work = trust_work and ("Work" in record.fields or (self._gives_work and "Start" in record.fields))
-            member = _costed(record, priced, row, (record.length("Work") or NO_TIME) if has_work else None)
+            time = self._calendars.time_of(row, priced.resource)
+            member = _costed(record, priced, row, (record.length("Work") or NO_TIME) if has_work else None, time)
             if is_timed and priced.resource.kind == "work" and member.work:
-                member, end = _timed(member, record, row, self._calendars.time_of(row, priced.resource), timing)
+                member, end = _timed(member, record, row, time, timing)
                 longest, sets_finish = max(longest, end), sets_finish or record.moment("Finish") == row.finish
             team.append(member)
         if sets_finish and not row.progress and row.start and row.finish and row.duration:
@@ -96,14 +97,14 @@ def gives_work(root: Record) -> bool:
     return root.element.find("{*}Assignments/{*}Assignment/{*}Work") is not None
 
 
-def _costed(record: Record, priced: Priced, row: Row, work: timedelta | None) -> Assignment:
+def _costed(record: Record, priced: Priced, row: Row, work: timedelta | None, time: WorkTime) -> Assignment:
     resource, key = priced.resource, record.text("UID")
     if resource.kind == "cost":
         return Assignment(resource.name, cost=record.money("Cost") or Fraction(0), key=key)
-    units = record.number("Units", 0, MAX_BUDGET if resource.kind == "material" else MAX_AMOUNT)
+    units = record.number("Units", 0, MAX_BUDGET)
     units = Fraction(1) if units is None else units
     table = record.whole("CostRateTable", 0, 4) or 0
-    rate = priced.rate(table, record.moment("Start") or row.start)
+    rate = priced.rate(table, record.moment("Start") or row.start, record.moment("Finish") or row.finish, time)
     paid = record.money("ActualCost") if row.is_finished else None
     if resource.kind == "material":
         quantity = ratio(work, HOUR) if work else units

@@ -14,7 +14,7 @@ from dgpjax.formats.xml_text import xml_text
 from dgpjax.model.errors import InputError
 from dgpjax.model.limits import MAX_MONEY
 from dgpjax.model.values import shown
-from dgpjax.planning.files.safe_xml import Element, parse, remove
+from dgpjax.planning.files.safe_xml import Element, name_of, parse, remove
 from dgpjax.planning.findings import Findings
 
 YEARS = range(1900, 2200)
@@ -56,11 +56,6 @@ _SCHEMA = {
 _RANKS = {parent: {name: rank for rank, name in enumerate(names.split())} for parent, names in _SCHEMA.items()}
 
 Value = str | int | Fraction | datetime | timedelta | None
-
-
-def name_of(element: Element) -> str:
-    """The tag without its namespace. A comment has none."""
-    return element.tag.rpartition("}")[2] if isinstance(element.tag, str) else ""
 
 
 class Record:
@@ -222,6 +217,5 @@ def open_document(content: bytes, file: str, findings: Findings) -> Record:
     remedy = {
         "Project": "it has no Tasks; save it again from its own program",
         "project": "it looks like a GanttProject file; give it the ending .gan",
-        "APIBusinessObjects": "it is Primavera's own XML; export the project as .xer or as MS Project XML",
     }.get(name_of(root), f"it is XML, but opens with {shown(name_of(root))}; save the project as MS Project XML")
     raise InputError(f"{file}: {remedy}")

@@ -1,16 +1,20 @@
 """Reading and writing resources, with their rates and the times in which they are available."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from dgpjax.model.limits import MAX_AMOUNT, MAX_MONEY
+from dgpjax.model.limits import MAX_BUDGET, MAX_MONEY
+from dgpjax.planning.files.capacities import staffed_resources
 from dgpjax.planning.files.mspdi.calendars import ANY_YEAR, Calendars, CalendarWriter
 from dgpjax.planning.files.mspdi.elements import YEARS, Record
-from dgpjax.planning.project.project import Project, Resource, Step, distinct
-from dgpjax.planning.project.work_time import on_the_minute
+from dgpjax.planning.outcome.timetable import Timetable
+from dgpjax.planning.project.project import Resource, Step, distinct
+from dgpjax.planning.project.work_time import WorkTime, on_the_minute
+from dgpjax.planning.scheduling.prices import mean_rate
 
 _ALWAYS_SINCE = datetime(1984, 1, 2)
 _FOR_EVER = (datetime(2049, 12, 31), datetime(2149, 12, 31))
@@ -30,12 +34,23 @@ class Priced(NamedTuple):
     resource: Resource
     tables: dict[int, list[Rate]]
     """The rate tables A to E by number, each in order of time."""
+    can_level: bool
+    """False keeps its tasks where they are."""
     counts: bool
     """False for a budget resource, which is neither work nor cost."""
 
-    def rate(self, table: int, moment: datetime | None) -> Rate:
+    def rate(self, table: int, start: datetime | None, finish: datetime | None, time: WorkTime) -> Rate:
+        """The mean rates between two dates, and the cost per use at the first."""
         rates = self.tables.get(table) or [Rate(datetime.min, *[Fraction(0)] * 3)]
-        return next((rate for rate in reversed(rates) if moment and rate.since <= moment), rates[0])
+        rate = next((rate for rate in reversed(rates) if start and rate.since <= start), rates[0])
+        if not (start and finish and any(start < later.since < finish for later in rates)):
+            return rate
+
+        def mean(values: list[Fraction]) -> Fraction:
+            steps = tuple(Step(each.since, value) for each, value in zip(rates[1:], values[1:], strict=True))
+            return mean_rate(replace(self.resource, rate=values[0], later_rates=steps), [(start, finish)], time, start)
+
+        return rate._replace(standard=mean([r.standard for r in rates]), overtime=mean([r.overtime for r in rates]))
 
 
 def read_resources(root: Record, calendars: Calendars) -> dict[int, Priced]:
@@ -43,7 +58,10 @@ def read_resources(root: Record, calendars: Calendars) -> dict[int, Priced]:
     assigned = {record.whole("ResourceUID") for record in root.records("Assignments", "Assignment")}
     found: dict[int, Priced] = {}
     names: set[str] = set()
-    for record in root.records("Resources", "Resource"):
+    records = list(root.records("Resources", "Resource"))
+    # MPXJ and ProjectLibre write "can level" as off for everyone, whatever the owner chose.
+    keeps_can_level = any(record.flag("CanLevel", default=True) for record in records)
+    for record in records:
         uid, name = record.whole("UID"), record.text("Name")
         if uid is None and name:
             record.fault("UID", "give each resource a number of its own")
@@ -64,10 +82,12 @@ def read_resources(root: Record, calendars: Calendars) -> dict[int, Priced]:
             calendar=(calendars.of(record) or calendars.default) if kind == "work" else None,
             later_rates=tuple(Step(rate.since, rate.standard) for rate in rates[1:]),
             later_capacities=later,
+            active=not record.flag("IsInactive"),
             key=str(uid),
             place=record.place,
         )
-        found[uid] = Priced(resource, tables, not record.flag("IsBudget"))
+        can_level = kind != "work" or not keeps_can_level or record.flag("CanLevel", default=True)
+        found[uid] = Priced(resource, tables, can_level, not record.flag("IsBudget"))
     return found
 
 
@@ -97,12 +117,12 @@ def _rate_tables(record: Record) -> dict[int, list[Rate]]:
 
 
 def _capacities(record: Record) -> tuple[Fraction, tuple[Step, ...]]:
-    most = record.number("MaxUnits", 0, MAX_AMOUNT)
+    most = record.number("MaxUnits", 0, MAX_BUDGET)
     most = Fraction(1) if most is None else most
     periods = []
     for period in list(record.records("AvailabilityPeriods", "AvailabilityPeriod")) or [record]:
         since, until = period.moment("AvailableFrom", ANY_YEAR), period.moment("AvailableTo", ANY_YEAR)
-        units = most if period is record else period.number("AvailableUnits", 0, MAX_AMOUNT) or Fraction(0)
+        units = most if period is record else period.number("AvailableUnits", 0, MAX_BUDGET) or Fraction(0)
         periods.append((since or datetime.min, until or datetime.max, units))
     steps = {datetime.min: Fraction(0)}
     for since, until, units in sorted(periods):
@@ -121,15 +141,27 @@ def _capacities(record: Record) -> tuple[Fraction, tuple[Step, ...]]:
 class ResourceWriter:
     """Finds the project's resources in the file, and adds those that it lacks."""
 
-    def __init__(self, root: Record, project: Project, calendars: CalendarWriter) -> None:
-        self._root, self._project, self._calendars = root, project, calendars
+    def __init__(self, root: Record, planned: Timetable, calendars: CalendarWriter) -> None:
+        self._root, self._resources, self._calendars = root, staffed_resources(planned), calendars
         by_uid = {str(record.whole("UID")): record for record in root.records("Resources", "Resource")}
-        self.records = {each.name: by_uid[each.key] for each in project.resources if each.key in by_uid}
+        self.records = {each.name: by_uid[each.key] for each in self._resources.values() if each.key in by_uid}
 
     def uid_of(self, name: str) -> str:
         if name not in self.records:
-            self.records[name] = self._add(self._project.resource[name])
+            self.records[name] = self._add(self._resources[name])
         return self.records[name].text("UID")
+
+    def write_capacities(self) -> None:
+        """Changes the max units of the file's own people by as much as hires or --people changed them."""
+        for name, record in self.records.items():
+            if (resource := self._resources[name]).kind != "work":
+                continue
+            if more := _most(resource.capacity, resource.later_capacities) - _most(*_capacities(record)):
+                periods = list(record.records("AvailabilityPeriods", "AvailabilityPeriod"))
+                for owner, field in [(record, "MaxUnits"), *((period, "AvailableUnits") for period in periods)]:
+                    units = owner.number(field, 0, MAX_BUDGET) or Fraction(owner is record and not periods)
+                    if units:
+                        owner.put(**{field: max(Fraction(0), units + more)})
 
     def _add(self, resource: Resource) -> Record:
         parent, is_work = self._root.child("Resources"), resource.kind == "work"
@@ -146,8 +178,8 @@ class ResourceWriter:
             StandardRateFormat=rate_format,
             CostPerUse=100 * resource.cost_per_use or None,
             CalendarUID=self._calendars.add_person(resource.name) if is_work else None,
-            # MS Project's cost per use is paid for each task, so it cannot hold this.
-            Notes=f"Hire cost, paid once: {float(resource.hire_cost):,.2f}" if resource.hire_cost else None,
+            Notes=" ".join(_notes(resource)),
+            IsInactive=None if resource.active else 1,
             IsCostResource=1 if resource.kind == "cost" else None,
         )
         # A time away that ends again is in the person's calendar, so that work pauses for it.
@@ -170,6 +202,17 @@ class ResourceWriter:
     @cached_property
     def _free_numbers(self) -> dict[str, Iterator[int]]:
         return {field: self._root.child("Resources").numbers_after(field) for field in ("UID", "ID")}
+
+
+def _notes(resource: Resource) -> Iterator[str]:
+    if resource.hire_cost:  # MS Project's cost per use is paid for each task, so it cannot hold this.
+        yield f"Hire cost, paid once: {float(resource.hire_cost):,.2f}."
+    if not resource.has_limit:
+        yield "No limit was set, so the max units are the most that the plan needs at once."
+
+
+def _most(capacity: Fraction, later: Sequence[Step]) -> Fraction:
+    return max([capacity, *(step.value for step in later)])
 
 
 def _periods(first: Fraction, later: Sequence[Step]) -> list[tuple[datetime, datetime, Fraction]]:

@@ -9,18 +9,21 @@ from dgpjax.model.errors import InputError
 from dgpjax.model.values import shown
 from dgpjax.planning.files.mspdi.assignments import Assignments
 from dgpjax.planning.files.mspdi.calendars import ANY_YEAR, Calendars
+from dgpjax.planning.files.mspdi.custom_fields import CustomFields
 from dgpjax.planning.files.mspdi.elements import LONGEST, Record
 from dgpjax.planning.files.mspdi.resources import Priced
 from dgpjax.planning.outcome.timetable import last_day, ratio
 from dgpjax.planning.project.calendars import Calendar, Special, shifts
 from dgpjax.planning.project.outline import Outline
 from dgpjax.planning.project.project import distinct
-from dgpjax.planning.project.rows import Constraint, ConstraintType, Dependency, LinkType, Progress, Row
+from dgpjax.planning.project.rows import USUAL_PRIORITY, Constraint, ConstraintType, Dependency, LinkType, Progress, Row
 from dgpjax.planning.project.work_time import MINUTE, NO_TIME, morning
 
 LINK_TYPES: tuple[LinkType, ...] = ("FF", "FS", "SF", "SS")
 CONSTRAINTS: dict[int, ConstraintType] = {2: "MSO", 3: "MFO", 4: "SNET", 5: "SNLT", 6: "FNET", 7: "FNLT"}
 AS_LATE_AS_POSSIBLE = 1
+DO_NOT_LEVEL = 1000
+"""The highest priority."""
 _ESTIMATED = 32
 _ELAPSED = (4, 6, 8, 10, 12, 20)
 _PERCENT = (19, 20)
@@ -29,7 +32,7 @@ _PERCENT = (19, 20)
 class Tasks:
     def __init__(self, root: Record, calendars: Calendars, resources: dict[int, Priced]) -> None:
         self._calendars, self._findings = calendars, root.findings
-        self._assignments = Assignments(root, calendars, resources)
+        self._assignments, self._custom = Assignments(root, calendars, resources), CustomFields(root)
         self._records: dict[int, Record] = {}
         for record in root.records("Tasks", "Task"):
             if (uid := record.whole("UID")) is None or uid in self._records:
@@ -100,7 +103,8 @@ class Tasks:
         if duration is None and form not in _PERCENT and record.flag("Milestone"):
             duration = NO_TIME
         links, outside = list(self._links(record)), self._waits_outside(record, name)
-        by_date = outside or kind == AS_LATE_AS_POSSIBLE
+        priority = record.whole("Priority", 0, DO_NOT_LEVEL)
+        assigned = [priced for _, priced in self._assignments.of(uid)]
         moment = record.moment("ConstraintDate") if kind in CONSTRAINTS else None
         if kind in CONSTRAINTS and not moment:
             self._findings.alteration("A constraint with no date is left out", name)
@@ -118,17 +122,23 @@ class Tasks:
             pauses_together=False,
             start=start,
             finish=finish,
-            placed="manual" if record.flag("Manual") and start else "date" if by_date and start else "links",
+            placed="manual" if record.flag("Manual") and start else "date" if outside and start else "links",
             constraints=(Constraint(CONSTRAINTS[kind], moment),) if moment and not record.flag("Manual") else (),
+            mandatory=CONSTRAINTS.get(kind) in ("MSO", "MFO") and self._custom.flag(record, "mandatory"),
             deadline=_deadline(record),
             levelling_delay=max(NO_TIME, record.tenths("LevelingDelay")),
             progress=None if is_summary else _progress(record, duration),
+            priority=USUAL_PRIORITY if priority is None else priority,
+            stays=not is_summary and (priority == DO_NOT_LEVEL or not all(priced.can_level for priced in assigned)),
+            as_late_as_possible=kind == AS_LATE_AS_POSSIBLE and not (is_summary or record.flag("Manual")),
+            level_of_effort=self._custom.flag(record, "level_of_effort"),
+            estimates=None if is_summary else self._custom.estimates(record, duration),
             fixed_cost=record.money("FixedCost") or Fraction(0),
             key=str(uid),
             place=record.place,
         )
         if row.placed == "manual" and not (is_summary or row.is_finished or row.elapsed):
-            row = _between_its_dates(row, [priced for _, priced in self._assignments.of(uid)], self._calendars)
+            row = _between_its_dates(row, assigned, self._calendars)
         row = self._assignments.staffed(row, uid, trust_work=form not in _PERCENT)
         if not (is_summary or row.team or row.fixed_cost):
             return replace(row, fixed_cost=record.money("Cost") or Fraction(0))

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from fractions import Fraction
-from functools import reduce
+from functools import cached_property, reduce
 
 from dgpjax.planning.files.mspdi.assignment_writer import (
     AssignmentWriter,
@@ -19,9 +19,10 @@ from dgpjax.planning.files.mspdi.assignment_writer import (
     work_in,
 )
 from dgpjax.planning.files.mspdi.calendars import CalendarWriter, clock
+from dgpjax.planning.files.mspdi.custom_fields import add_custom_fields, define_custom_fields
 from dgpjax.planning.files.mspdi.elements import TENTH_OF_A_MINUTE, Record, blank_document, open_document
 from dgpjax.planning.files.mspdi.resources import ResourceWriter
-from dgpjax.planning.files.mspdi.tasks import AS_LATE_AS_POSSIBLE, CONSTRAINTS, LINK_TYPES
+from dgpjax.planning.files.mspdi.tasks import AS_LATE_AS_POSSIBLE, CONSTRAINTS, DO_NOT_LEVEL, LINK_TYPES
 from dgpjax.planning.files.safe_xml import serialized
 from dgpjax.planning.files.sheets.cells.currencies import SIGNS
 from dgpjax.planning.findings import Findings
@@ -95,13 +96,14 @@ class _Writer:
         self._task_list = root.child("Tasks")
         self._tasks = {str(record.whole("UID")): record for record in root.records("Tasks", "Task")}
         self._calendars = CalendarWriter(root, plan)
-        self._resources = ResourceWriter(root, plan.project, self._calendars)
+        self._resources = ResourceWriter(root, plan.planned, self._calendars)
         self._assignments = AssignmentWriter(root, plan.project, self._resources)
 
     def write_changes(self) -> None:
         project, planned, root = self._project, self._plan.planned, self._root
         people = {name: r for name, r in self._resources.records.items() if project.resource[name].kind == "work"}
         self._calendars.add_days_off(people)
+        self._resources.write_capacities()
         changed = {change.task for change in self._plan.changes}
         changed.update(row.id for row in project.tasks if _is_elsewhere(row, self._slots[row.id]))
         is_restarted = project.start != (project.as_saved or project).start or not root.text("StartDate")
@@ -140,11 +142,13 @@ class _Writer:
                 total.work += work
                 total.actual_work += actual
                 total.cost += cost
+        define_custom_fields(self._root, project.rows)
         uids = {row.id: uid for uid, row in enumerate(project.rows, 1)}
         for row in project.rows:
             record = self._add_task(uids[row.id], row, assigned[row.id], totals[row.id], fixed_costs[row.id])
-            for link in _one_to_each(row.links):
+            for link in self._links_with_a_place(row):
                 self._add_link(record, link, uids[link.task])
+            add_custom_fields(record, row)
             for new in assigned[row.id]:
                 self._assignments.add(record, self._slots[row.id], new)
 
@@ -171,7 +175,7 @@ class _Writer:
         number, allowed = record.whole("ConstraintType") or 0, self._plan.waits.get(row.id)
         kind, is_late = CONSTRAINTS.get(number), number == AS_LATE_AS_POSSIBLE
         record.update(LevelingDelay=0)
-        if is_late and not has_moved:
+        if is_late and (not has_moved or self._has_no_free_float(row.id)):
             return
         if len(slot.stretches) > 1 and row.pausable is True and kind in (None, "SNET"):
             allowed = slot.start  # A link to its finish would pull a split task forward.
@@ -183,6 +187,21 @@ class _Writer:
             record.put(ConstraintType=_CONSTRAINT_TYPES["SNET"], ConstraintDate=slot.start)
         else:  # A task has room for one constraint, and this one is the owner's limit.
             record.put(LevelingDelay=(slot.start - allowed) // TENTH_OF_A_MINUTE, LevelingDelayFormat=_IN_ELAPSED_DAYS)
+
+    def _has_no_free_float(self, task: str) -> bool:
+        """Whether a successor or the project's end follows at once, so that being as late as possible holds it."""
+        finish, time = self._slots[task].finish, self._project.work_time
+        ends = [(self._plan.planned.finish, NO_TIME)]
+        ends += [(self._slots[after].start, link.lag) for after, link in self._successors[task] if link.type == "FS"]
+        return any(time.between(finish, moment) <= lag for moment, lag in ends)
+
+    @cached_property
+    def _successors(self) -> dict[str, list[tuple[str, Dependency]]]:
+        found = defaultdict(list)
+        for task, links in self._outline.links.items():
+            for before, link in links:
+                found[before].append((task, link))
+        return found
 
     def _add_task(
         self, uid: int, row: Row, assigned: Sequence[NewAssignment], totals: _Totals, fixed_cost: Fraction
@@ -208,6 +227,7 @@ class _Writer:
             Type=0,
             WBS=row.id,
             OutlineLevel=len(self._outline.above[row.id]) + 1,
+            Priority=DO_NOT_LEVEL if row.stays else min(row.priority, DO_NOT_LEVEL - 1),
             Start=slot.start,
             Finish=slot.finish,
             Duration=duration,
@@ -244,7 +264,7 @@ class _Writer:
             return next(iter(row.constraints), None)
         for kind, moment in row.constraints:
             edge = slot.start if kind in _ON_THE_START else slot.finish
-            if not kind.endswith("NLT") and not self._project.work_time.between(moment, edge):
+            if not kind.endswith("NLT") and (row.mandatory or not self._project.work_time.between(moment, edge)):
                 return Constraint(kind, edge)
         return Constraint("SNET", slot.start)
 
@@ -259,10 +279,20 @@ class _Writer:
     def _notes(self, row: Row, written: Constraint | None) -> Iterator[str]:
         """Says in words what MS Project has no place for."""
         yield from (f"Must {self._words.constraint(*other)}." for other in row.constraints if other != written)
-        kept = _one_to_each(row.links)
+        if row.as_late_as_possible:
+            yield "As late as possible, without delaying its successors."
+        kept = self._links_with_a_place(row)
         for link in row.links:
             if link not in kept:
                 yield f"Also has a link of the type {link.type} from {self._words.name(link.task)}."
+
+    def _links_with_a_place(self, row: Row) -> list[Dependency]:
+        """MS Project allows one link between two tasks, and would take a level of effort's links to drive dates."""
+        first: dict[str, Dependency] = {}
+        for link in () if row.level_of_effort else row.links:
+            if not self._project.row[link.task].level_of_effort:
+                first.setdefault(link.task, link)
+        return list(first.values())
 
     def _add_link(self, task: Record, link: Dependency, predecessor: int) -> None:
         lag, unit = round(link.lag / TENTH_OF_A_MINUTE), _IN_ELAPSED_DAYS if link.elapsed else _IN_DAYS
@@ -272,14 +302,6 @@ class _Writer:
             lag += int(link.share * (work_in(self._slots[link.task].stretches) // TENTH_OF_A_MINUTE))
         kind = LINK_TYPES.index(link.type)
         task.add("PredecessorLink", PredecessorUID=predecessor, Type=kind, LinkLag=lag, LagFormat=unit)
-
-
-def _one_to_each(links: Sequence[Dependency]) -> list[Dependency]:
-    """MS Project allows one link between two tasks, so the first is kept."""
-    first: dict[str, Dependency] = {}
-    for link in links:
-        first.setdefault(link.task, link)
-    return list(first.values())
 
 
 def _is_elsewhere(row: Row, slot: Slot) -> bool:

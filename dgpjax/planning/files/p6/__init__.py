@@ -1,4 +1,4 @@
-"""Primavera P6's .xer. The projects that were exported together are planned together, since they share resources."""
+"""Primavera P6, as .xer or as its own XML. Both are read into P6's tables, so they mean the same."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
@@ -6,14 +6,20 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from dgpjax.formats.text import read_bytes
 from dgpjax.model.errors import InputError
-from dgpjax.planning.files.p6.activities import kind_of, linked, remaining_of, timed
+from dgpjax.planning.files.p6.activities import Activity, kind_of, remaining_of, timed
 from dgpjax.planning.files.p6.calendars import Calendars
+from dgpjax.planning.files.p6.links import linked
+from dgpjax.planning.files.p6.pmxml import is_p6_xml, xml_tables
+from dgpjax.planning.files.p6.projects import P6Project, chosen_projects
 from dgpjax.planning.files.p6.resources import Resources, cost_of
-from dgpjax.planning.files.p6.tables import Record, Tables, by_id, grouped, read_tables
+from dgpjax.planning.files.p6.tables import Record, Tables, by_id, grouped
+from dgpjax.planning.files.p6.xer import xer_tables
+from dgpjax.planning.files.safe_xml import MOST_BYTES
 from dgpjax.planning.findings import Findings
 from dgpjax.planning.options import Options
-from dgpjax.planning.project.calendars import Calendar, minutes_in
+from dgpjax.planning.project.calendars import minutes_in
 from dgpjax.planning.project.project import Project, distinct
 from dgpjax.planning.project.rows import Constraint, Row
 
@@ -21,31 +27,40 @@ _MOST_LEVELS = 100
 
 
 def read(path: Path, options: Options, findings: Findings) -> Project:
-    tables = read_tables(path, options.encoding, findings)
-    projects, calendars = _exported(tables, findings), Calendars(tables)
-    activities = [record for record in by_id(tables["TASK"], "task_id").values() if record["proj_id"] in projects]
+    content = read_bytes(path, MOST_BYTES)
+    if is_p6_xml(content, str(path)):
+        tables = xml_tables(content, str(path), findings)
+    else:
+        tables = xer_tables(content, path, options.encoding, findings)
+    return project_in(tables, path, options.project_name, findings)
+
+
+def project_in(tables: Tables, path: Path, name: str | None, findings: Findings) -> Project:
+    """The project called `name`, or else all that were exported together, since they share their resources."""
+    projects, calendars = chosen_projects(tables, name, findings), Calendars(tables)
+    records = [record for record in by_id(tables["TASK"], "task_id").values() if record["proj_id"] in projects]
     findings.raise_faults()
-    if not activities:
+    if not records:
         raise InputError(f"{path}: it holds no activities; in P6's export choose Project, and not Resource Only")
-    starts = {key: _start(project) for key, project in projects.items()}
-    start = min(filter(None, starts.values()), default=None)
-    resources = Resources(tables, calendars, start)
+    starts = {project.start for project in projects.values()}
+    start = min(filter(None, starts), default=None)
     assignments, expenses = grouped(tables["TASKRSRC"], "task_id"), grouped(tables["PROJCOST"], "task_id")
-    own = {activity: calendars.of(activity, projects[activity["proj_id"]]) for activity in activities}
-    rows = {}
-    for activity, code in zip(activities, _ids(activities, projects), strict=True):
-        key, project = activity["task_id"], projects[activity["proj_id"]]
-        row = Row(code, activity["task_name"] or code, fixed_cost=cost_of(expenses[key]), place=activity.place)
-        row = _staffed(row, activity, project, assignments[key], own[activity], resources, calendars)
-        rows[activity] = _within(row, project, starts[project["proj_id"]] if len(set(starts.values())) > 1 else None)
-    used = {activity["proj_id"]: activity for activity in activities}
-    rows = linked(tables, rows, own, {key: calendars.of(projects[key], activity) for key, activity in used.items()})
-    outline = _outlined([node for node in tables["PROJWBS"] if node["proj_id"] in projects], rows)
+    used = [assignment for record in records for assignment in assignments[record["task_id"]]]
+    resources = Resources(tables, used, calendars, start)
+    activities = {}
+    for record, code in zip(records, _ids(records, projects), strict=True):
+        key, project = record["task_id"], projects[record["proj_id"]]
+        row = Row(code, record["task_name"] or code, fixed_cost=cost_of(expenses[key]), place=record.place)
+        activity = Activity(record, project, calendars.of(record, project.record), row)
+        row = _staffed(activity, assignments[key], resources, calendars)
+        activities[key] = activity._replace(row=_held(row, project.start) if len(starts) > 1 else row)
+    nodes = by_id([node for node in tables["PROJWBS"] if node["proj_id"] in projects], "wbs_id")
+    outline = _outlined(nodes, linked(tables, activities, calendars))
     findings.raise_faults()
     if general := cost_of(expense for expense in expenses[""] if expense["proj_id"] in projects):
         outline[0] = replace(outline[0], fixed_cost=outline[0].fixed_cost + general)
     # A project's own calendar is only the default for new activities.
-    calendar = Counter(own.values()).most_common(1)[0][0]
+    calendar = Counter(activity.calendar for activity in activities.values()).most_common(1)[0][0]
     return Project(
         name=outline[0].name if len(projects) == 1 and outline[0].is_summary else path.stem,
         rows=tuple(outline),
@@ -53,81 +68,46 @@ def read(path: Path, options: Options, findings: Findings) -> Project:
         calendar=calendar,
         start=start,
         day=timedelta(minutes=minutes_in(calendar.usual_hours)),
-        currency="".join(currency["curr_symbol"] for currency in tables["CURRTYPE"][:1]),  # costs are in the base one
-        stored_cost=general + sum(cost_of(assignments[a["task_id"]] + expenses[a["task_id"]]) for a in activities),
+        currency="".join(currency["curr_symbol"] for currency in tables["CURRTYPE"][:1]),  # Costs are in the base one.
+        stored_cost=general + cost_of(used) + sum(cost_of(expenses[key]) for key in activities),
     )
 
 
-def _exported(tables: Tables, findings: Findings) -> dict[str, Record]:
-    """The file also holds baselines, and stubs of the projects that these are linked to."""
-    projects = by_id(tables["PROJECT"], "proj_id")
-    exported = {key: p for key, p in projects.items() if p["export_flag"] != "N" and not p["orig_proj_id"]} or projects
-    for key, project in projects.items():
-        if key not in exported:
-            findings.notice("Baselines and projects that are only linked to are left out", project["proj_short_name"])
-        elif len(exported) > 1:
-            findings.notice("These projects share their resources, and are planned as one", project["proj_short_name"])
-    return exported
-
-
-def _start(project: Record) -> datetime | None:
-    """The data date, unless the planned start is later."""
-    return max(filter(None, (project.moment("last_recalc_date"), project.moment("plan_start_date"))), default=None)
-
-
-def _ids(activities: list[Record], projects: dict[str, Record]) -> list[str]:
+def _ids(records: list[Record], projects: Mapping[str, P6Project]) -> list[str]:
     """An activity's id is unique only within its project."""
-    counts, ids = Counter(activity["task_code"] for activity in activities), dict[str, None]()
-    for activity in activities:
-        code = activity["task_code"] or activity["task_id"]
+    counts, ids = Counter(record["task_code"] for record in records), dict[str, None]()
+    for record in records:
+        code = record["task_code"] or record["task_id"]
         if counts[code] > 1 and len(projects) > 1:
-            code = f"{projects[activity['proj_id']]['proj_short_name']}/{code}"
+            code = f"{projects[record['proj_id']].name}/{code}"
         ids[distinct(code, ids)] = None
     return list(ids)
 
 
-def _staffed(
-    row: Row,
-    activity: Record,
-    project: Record,
-    assignments: list[Record],
-    calendar: Calendar,
-    resources: Resources,
-    calendars: Calendars,
-) -> Row:
-    """Only a resource dependent activity keeps its people's hours, and not its own calendar's."""
-    kind, theirs = kind_of(activity), set()
-    if kind == "resource dependent":
-        members = (resources.by_name[each.resource] for each in resources.team(assignments, timedelta(0), False))
-        theirs = {member.calendar for member in members if member.kind == "work"}
+def _staffed(activity: Activity, assignments: list[Record], resources: Resources, calendars: Calendars) -> Row:
+    """The row with its dates and its team. Only a resource dependent activity keeps its people's hours."""
+    theirs = resources.calendars_of(assignments) if kind_of(activity.record) == "resource dependent" else set()
     if len(theirs) > 1:
         message = "Resource dependent activities whose people have different calendars keep the activity's calendar"
-        activity.findings.alteration(message, row.name)
+        activity.record.findings.alteration(message, activity.row.name)
     shared = theirs.pop() if len(theirs) == 1 else None
-    row = timed(row, activity, calendars.time(shared or calendar), project.moment("last_recalc_date"))
-    row = row if shared else replace(row, calendar=calendar, ignores_own_calendars=True)
-    if kind == "spanning":
-        message = "Level of effort and WBS summary activities keep their dates and cost, and hold nobody's time"
-        activity.findings.alteration(message, row.name)
-        return replace(row, placed="manual", constraints=(), fixed_cost=row.fixed_cost + cost_of(assignments))
+    time = calendars.time(shared or activity.calendar)
+    row = timed(activity, time)
+    row = row if shared else replace(row, calendar=activity.calendar, ignores_own_calendars=True)
     unnamed = cost_of(record for record in assignments if not record["rsrc_id"] and not record["role_id"])
-    team = resources.team(assignments, remaining_of(row), row.progress is not None)
+    team = resources.team(assignments, row, remaining_of(row), time)
     return replace(row, team=team, fixed_cost=row.fixed_cost + unnamed)
 
 
-def _within(row: Row, project: Record, start: datetime | None) -> Row:
-    """Held to the dates of its own project."""
-    if start and row.progress is None and row.placed != "manual":
-        row = replace(row, constraints=(*row.constraints, Constraint("SNET", start)))
-    if project.moment("plan_end_date"):
-        message = "P6 only measures float from 'Must Finish By'. To plan for it, give it as --deadline"
-        project.findings.notice(message, project["plan_end_date"][:10])
-    return row
+def _held(row: Row, start: datetime | None) -> Row:
+    """Among projects that start at different times, an activity waits for the start of its own."""
+    if start is None or row.progress or row.mandatory or row.level_of_effort:
+        return row
+    return replace(row, constraints=(*row.constraints, Constraint("SNET", start)))
 
 
-def _outlined(nodes: list[Record], activities: Mapping[Record, Row]) -> list[Row]:
-    """In P6's order: a node's activities by their ids, and then its nodes. A node with no activity is left out."""
-    known = by_id(nodes, "wbs_id")
+def _outlined(known: Mapping[str, Record], activities: Mapping[Record, Row]) -> list[Row]:
+    """The WBS as summary rows, each with its activities by id and then its nodes. Empty nodes are left out."""
     rows_in, nodes_in = defaultdict(list), defaultdict(list)
     for activity, row in sorted(activities.items(), key=lambda pair: pair[1].id):
         rows_in[activity["wbs_id"] if activity["wbs_id"] in known else None].append(row)

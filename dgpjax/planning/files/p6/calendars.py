@@ -10,9 +10,11 @@ from dgpjax.planning.project.work_time import WorkTime
 
 _PIECE = re.compile(r"\([0-9]+\|\|([^()]*)\(([^()]*)\)\(|\)\)")
 _TIME = re.compile(r"([01]?[0-9]|2[0-4])[:.]([0-5][0-9])(?::00)?([AP]M)?", re.IGNORECASE)
-_DAY_ZERO = date(1899, 12, 30)
+DAY_ZERO = date(1899, 12, 30)
 _MONDAY_FIRST = "2345671"
 _MOST_BASES = 8
+DEFAULT_WEEK = (((8 * 60, 16 * 60),),) * 5 + ((),) * 2
+"""What P6 works by in a calendar that has no hours."""
 
 
 @dataclass
@@ -32,7 +34,7 @@ class Calendars:
         self._default = next((key for key, record in self._records.items() if record["default_flag"] == "Y"), "")
 
     def of(self, *users: Record) -> Calendar:
-        """That of the first of `users` that names one in the file, or else the default."""
+        """The calendar of the first of `users` that names one in the file, or else the default."""
         key = next((user["clndr_id"] for user in users if user["clndr_id"] in self._records), self._default)
         if users[0]["clndr_id"] not in ("", key) or not key:
             message = "Calendars that are named but not in the file are replaced by the project's or a 40-hour week"
@@ -40,7 +42,9 @@ class Calendars:
         return self._calendar(key, _MOST_BASES) if key else Calendar()
 
     def time(self, calendar: Calendar) -> WorkTime:
-        return self._times.setdefault(calendar, WorkTime(calendar.hours_on))
+        if calendar not in self._times:
+            self._times[calendar] = WorkTime(calendar.hours_on)
+        return self._times[calendar]
 
     def _calendar(self, key: str, bases: int) -> Calendar:
         if key not in self._read:
@@ -53,12 +57,12 @@ class Calendars:
 def _read(record: Record, base: Calendar | None) -> Calendar:
     """A calendar inherits the exceptions of its base, and its week only if it has none."""
     name = record["clndr_name"] or f"Calendar {record['clndr_id']}"
-    week, specials = (base.week, list(base.specials)) if base else (Calendar().week, [])
+    week, specials = (base.week, list(base.specials)) if base else (DEFAULT_WEEK, [])
     try:
         parts = {part.name: part.children for root in _nodes(record["clndr_data"]) for part in root.children}
         days = {day.name: _hours(day) for day in parts.get("DaysOfWeek", ())}
         for exception in parts.get("Exceptions", ()):
-            day = _DAY_ZERO + timedelta(int(exception.values.get("d", "")))
+            day = DAY_ZERO + timedelta(int(exception.values.get("d", "")))
             specials.append(Special(day, day, _hours(exception)))
     except (ValueError, OverflowError):
         record.findings.fault(record.place, f"the calendar '{name}' is damaged; open it in P6, and export it again")
@@ -68,7 +72,7 @@ def _read(record: Record, base: Calendar | None) -> Calendar:
     elif days and any(special.hours for special in specials):
         week = own  # it works on listed days only
     elif base is None:
-        record.findings.alteration("Calendars with no working hours are read as Monday to Friday, 8 hours a day", name)
+        record.findings.notice("Calendars with no working hours are Monday to Friday, 8:00 to 16:00, as in P6", name)
     return Calendar(week, tuple(specials), name)
 
 

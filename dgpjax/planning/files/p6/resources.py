@@ -1,6 +1,6 @@
-"""P6's resources and roles, and what they do and cost on an activity."""
+"""P6's resources and roles, which of their limits are real, and what they do and cost on an activity."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from fractions import Fraction
@@ -9,22 +9,31 @@ from typing import Literal
 from dgpjax.planning.files.p6.calendars import Calendars
 from dgpjax.planning.files.p6.tables import Record, Tables, by_id, grouped
 from dgpjax.planning.outcome.timetable import ratio
+from dgpjax.planning.project.calendars import Calendar
 from dgpjax.planning.project.project import Resource, Step, distinct
-from dgpjax.planning.project.rows import Assignment
-from dgpjax.planning.project.work_time import NO_TIME
+from dgpjax.planning.project.rows import Assignment, Row
+from dgpjax.planning.project.work_time import HOUR, MINUTE, NO_TIME, WorkTime
+from dgpjax.planning.scheduling.prices import mean_rate
 
-_KINDS: dict[str, Literal["work", "material", "cost"]] = {"RT_Labor": "work", "RT_Mat": "material", "RT_Equip": "cost"}
-_HOUR = timedelta(hours=1)
-_MOST_UNITS = 1_000_000
+_KINDS: dict[str, Literal["work", "material"]] = {"RT_Labor": "work", "RT_Equip": "work", "RT_Mat": "material"}
+_MOST_UNITS = 10**9
+_ONE_A_DAY = Fraction(1, 8)
+_COMMONLY = Fraction(1, 10)
+"""If more than this share of a resource's tasks each exceed a default limit alone, nobody has looked at that limit."""
+_HALF_A_CENT = Fraction(1, 200)
+
+Key = tuple[str, str]
+"""The field by which assignments name a resource or a role, and its value."""
 
 
 class Resources:
-    """Labour is held to its limit. So is a role that has one, where an assignment names the role and nobody in it."""
+    """A role counts as a resource where an assignment names the role and nobody in it."""
 
-    def __init__(self, tables: Tables, calendars: Calendars, start: datetime | None) -> None:
-        self.by_name: dict[str, Resource] = {}
-        self._by_key: dict[tuple[str, str], Resource] = {}
+    def __init__(
+        self, tables: Tables, assignments: Sequence[Record], calendars: Calendars, start: datetime | None
+    ) -> None:
         self._start = start or datetime.min
+        found: dict[Key, Resource] = {}
         records, roles = by_id(tables["RSRC"], "rsrc_id"), by_id(tables["ROLES"], "role_id")
         rates = grouped(tables["RSRCRATE"], "rsrc_id")
         for key, record in records.items():
@@ -33,39 +42,54 @@ class Resources:
             resource = Resource(
                 record["rsrc_name"] or record["rsrc_short_name"] or f"Resource {key}",
                 kind,
-                capacity=record.number("def_qty_per_hr", 0) or Fraction(1),
                 group=role["role_name"] if role else parent["rsrc_name"] if parent else "",
                 calendar=calendars.of(record) if kind == "work" and record["clndr_id"] else None,
+                active=record["active_flag"] != "N",
+                is_equipment=record["rsrc_type"] == "RT_Equip",
                 place=record.place,
             )
-            self._add(("rsrc_id", key), resource, rates[key])
+            found["rsrc_id", key] = self._with_rates(resource, rates[key])
+        uses: dict[Key, list[Record]] = {}
+        for record in assignments:
+            uses.setdefault(_key(record), []).append(record)
         rates = grouped(tables["ROLERATE"], "role_id")
-        unfilled = {record["role_id"] for record in tables["TASKRSRC"] if not record["rsrc_id"]}
         for key, record in roles.items():
-            if key in unfilled:
-                name, limited = record["role_name"], any(rate.number("max_qty_per_hr", 0) for rate in rates[key])
-                resource = Resource(name or f"Role {key}", "work" if limited else "cost", group=name)
-                self._add(("role_id", key), replace(resource, place=record.place), rates[key])
+            if ("role_id", key) in uses:
+                resource = Resource(record["role_name"] or f"Role {key}", group=record["role_name"], place=record.place)
+                found["role_id", key] = self._with_rates(resource, rates[key])
+        unset = _unset_limits(found, uses)
+        self.by_name: dict[str, Resource] = {}
+        self._by_key: dict[Key, Resource] = {}
+        for reference, resource in found.items():
+            resource = replace(resource, name=distinct(resource.name, self.by_name))
+            if reference in unset:
+                resource = replace(resource, has_limit=False, capacity=Fraction(1), later_capacities=())
+            self.by_name[resource.name] = self._by_key[reference] = resource
 
-    def team(self, records: Iterable[Record], duration: timedelta, started: bool) -> tuple[Assignment, ...]:
-        """`duration` is what remains of the activity."""
+    def calendars_of(self, records: Iterable[Record]) -> set[Calendar | None]:
+        """The calendars of the people and machines that are assigned."""
+        members = filter(None, (self._by_key.get(_key(record)) for record in records))
+        return {member.calendar for member in members if member.kind == "work"}
+
+    def team(self, records: Iterable[Record], row: Row, remaining: timedelta, time: WorkTime) -> tuple[Assignment, ...]:
         by_name: dict[str, list[Record]] = {}
         for record in records:
-            field = "rsrc_id" if record["rsrc_id"] else "role_id"
-            if resource := self._by_key.get((field, record[field])):
+            field, value = _key(record)
+            if resource := self._by_key.get((field, value)):
                 by_name.setdefault(resource.name, []).append(record)
-            elif record[field]:
+            elif value:
                 record.fault(field, "one that the file holds; export the project with its resources")
-        return tuple(_assignment(self.by_name[name], own, duration, started) for name, own in by_name.items())
+        return tuple(_assignment(self.by_name[name], own, row, remaining, time) for name, own in by_name.items())
 
-    def _add(self, key: tuple[str, str], resource: Resource, rates: list[Record]) -> None:
-        resource = replace(resource, name=distinct(resource.name, self.by_name))
+    def _with_rates(self, resource: Resource, rates: list[Record]) -> Resource:
         prices, limits = self._steps(rates, "cost_per_qty"), self._steps(rates, "max_qty_per_hr")
         if prices:
             resource = replace(resource, rate=prices[0].value, later_rates=prices[1:])
-        if resource.kind == "work" and any(step.value for step in limits):
-            resource = replace(resource, capacity=limits[0].value, later_capacities=limits[1:])
-        self.by_name[resource.name] = self._by_key[key] = resource
+        if resource.kind != "work":
+            return resource
+        if not any(step.value for step in limits):
+            return replace(resource, has_limit=False)
+        return replace(resource, capacity=limits[0].value, later_capacities=limits[1:])
 
     def _steps(self, rates: list[Record], field: str) -> tuple[Step, ...]:
         """The first holds from the project's start. Of the shifts that share a date, the largest value counts."""
@@ -78,42 +102,70 @@ class Resources:
 
 
 def cost_of(records: Iterable[Record]) -> Fraction:
-    """At completion, of assignments or expenses."""
+    """The cost at completion of assignments or expenses."""
     fields = ("act_reg_cost", "act_ot_cost", "act_cost", "remain_cost")
-    return sum(filter(None, (record.number(field) for record in records for field in fields)), Fraction(0))
+    return sum((record.number(field) for record in records for field in fields if record[field]), Fraction(0))
 
 
-def _assignment(resource: Resource, records: list[Record], duration: timedelta, started: bool) -> Assignment:
-    """A resource that is on an activity several times is on it once, evenly, from its first hour to its last."""
+def _key(assignment: Record) -> Key:
+    field = "rsrc_id" if assignment["rsrc_id"] else "role_id"
+    return field, assignment[field]
+
+
+def _unset_limits(resources: Mapping[Key, Resource], uses: Mapping[Key, list[Record]]) -> set[Key]:
+    """The crews of unknown size.
+
+    P6 gives a resource a limit of one unit an hour, or one a day, and contractors keep it for a crew of any size. Once
+    one resource shows that, the default means nothing in a file where no limit was changed.
+    """
+    workers = {key: resource for key, resource in resources.items() if resource.kind == "work"}
+    limits = {key: each.capacity for key, each in workers.items() if each.has_limit and not each.later_capacities}
+    unset = {key for key in uses if key in workers and not workers[key].has_limit}
+    for key, limit in limits.items():
+        if key in uses and (limit == 1 or limit <= _ONE_A_DAY):
+            needs = [record.number("remain_qty_per_hr") or record.number("target_qty_per_hr") for record in uses[key]]
+            if sum(round(need, 2) > limit for need in needs) > _COMMONLY * len(needs):
+                unset.add(key)
+    is_untouched = all(limits.get(key) == 1 for key, resource in workers.items() if resource.has_limit)
+    return set(workers) if unset and is_untouched else unset
+
+
+def _assignment(resource: Resource, records: list[Record], row: Row, duration: timedelta, time: WorkTime) -> Assignment:
+    """A resource that is on an activity several times is on it once, evenly, from its first hour to its last.
+
+    `duration` is what remains of the activity.
+    """
     cost = cost_of(records)
     if resource.kind != "work":
-        if resource.kind == "cost":
-            message = "Non-labour resources, and roles with no limit, are charged but never hold an activity up"
-            records[0].findings.alteration(message, resource.name)
         return Assignment(resource.name, cost=cost)
     spans = [span for record in records if (span := _span(record, duration))]
     if not spans:
         units = max(record.number("target_qty_per_hr", 0, _MOST_UNITS) for record in records)
         return Assignment(resource.name, Fraction(0) if duration else units, cost=cost)
     delays, ends, works = zip(*spans, strict=True)
-    delay, work = min(delays), sum(works, NO_TIME)
-    units = ratio(work, max(ends) - delay)
-    if started:
+    delay, end, work = min(delays), max(ends), sum(works, NO_TIME)
+    units = ratio(work, end - delay)
+    if row.level_of_effort:
+        # Its work grows with it. The rate is that which gives the stored cost for the stored length.
+        whole = units * ratio(row.duration or duration, HOUR)
+        return Assignment(resource.name, units, rate=cost / whole if cost >= 0 else None, cost=min(cost, 0) or None)
+    if row.progress:
         return Assignment(resource.name, units, cost=cost)
-    follows_rate = not resource.later_rates and abs(resource.rate * ratio(work, _HOUR) - cost) < Fraction(1, 200)
+    rate = resource.rate
+    if resource.later_rates and row.start:
+        span = time.start_after(row.start, delay), time.finish_after(row.start, end)
+        rate = mean_rate(resource, [span], time, row.start)
+    follows_rate = abs(rate * ratio(work, HOUR) - cost) < _HALF_A_CENT
     return Assignment(resource.name, units, work, delay, cost=None if follows_rate else cost)
 
 
 def _span(record: Record, duration: timedelta) -> tuple[timedelta, timedelta, timedelta] | None:
     """When the work that remains begins and ends within `duration`, and how much it is."""
-    work, units = (
-        _HOUR * float(record.number("remain_qty", most=10**9, least=-(10**9))),
-        record.number("remain_qty_per_hr"),
-    )
+    work = HOUR * float(record.number("remain_qty", -_MOST_UNITS, _MOST_UNITS))
     if work <= NO_TIME or not duration:
         return None
-    delay = record.hours("relag_drtn_hr_cnt", signed=True)
+    delay, units = record.hours("relag_drtn_hr_cnt", signed=True), record.number("remain_qty_per_hr")
     delay = delay if NO_TIME < delay < duration else NO_TIME
-    minutes = max(1, round(ratio(work, _HOUR) * 60 / units)) if units > 0 else None
-    fits = minutes is not None and minutes < (duration - delay).total_seconds() / 60
-    return delay, delay + timedelta(minutes=minutes) if minutes and fits else duration, work
+    minutes = max(1, round(ratio(work, MINUTE) / units)) if units > 0 else None
+    fits = minutes is not None and minutes < ratio(duration - delay, MINUTE)
+    return delay, delay + minutes * MINUTE if minutes and fits else duration, work
