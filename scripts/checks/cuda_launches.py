@@ -24,7 +24,7 @@ from dgpjax.runner.job import Instance, Job
 from dgpjax.scheduler.arrays import Shape, pack
 from dgpjax.scheduler.serial import working_bytes
 from dgpjax.scheduler.turns import SCOPE
-from dgpjax.search.annealing.rounds import anneal, rounds_per_generation
+from dgpjax.search.annealing.search import anneal, rounds_per_generation
 from dgpjax.search.lists.search import search_lists, visits_per_generation
 from dgpjax.search.managers.facts import facts_of
 from dgpjax.search.managers.heaps import heap_of

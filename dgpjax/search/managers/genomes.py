@@ -36,7 +36,7 @@ class Genomes(NamedTuple):
     threshold: Float32[Array, "*members slot"]
     change: Float32[Array, "*members slot term"]
     age: Int[Array, "*members slot"]
-    """In generations. Young nodes take larger steps."""
+    """A node's age in generations. Young nodes take larger steps."""
 
 
 def first_genomes(members: int, height: int) -> Genomes:
@@ -55,12 +55,12 @@ def expressed(genomes: Genomes) -> Heaps:
 
 
 def is_live(question: Array) -> Array:
-    """Of one heap, by slot."""
+    """For each slot of one heap, whether a question leads to it."""
     return jnp.append(True, (question != LEAF).repeat(2))[: len(question)]
 
 
 class _Moves(NamedTuple):
-    """By [root, slot]."""
+    """How a subtree moves within a heap, as tables by [root, slot]."""
 
     inside: np.ndarray
     """The slot is in the root's subtree."""
@@ -95,7 +95,7 @@ def _where(condition: Array, one: Genomes, other: Genomes) -> Genomes:
 
 
 def _trimmed(genome: Genomes) -> Genomes:
-    """The last level asks nothing, and what no question leads to is cleared."""
+    """Clear the questions of the last level, and every slot that no question leads to."""
     slots, blank = len(genome.question), jax.tree.map(lambda table: table[0], first_genomes(1, 1))
     question = jnp.where(count_up(slots) < slots // 2, genome.question, LEAF)
     for _ in range(slots.bit_length() - 1):
@@ -128,7 +128,7 @@ def _pruned(genome: Genomes, seed: Array) -> Genomes:
 
 
 def _crossed(mother: Genomes, father: Genomes, seed: Array) -> Genomes:
-    """Below a random slot that both have, the father's question and all that follows it."""
+    """The mother, but with the father's subtree at a random slot where he asks a question."""
     slot, inside = count_up(len(mother.question)), _moves(len(mother.question)).inside
     root = _any_of(is_live(mother.question) & (father.question != LEAF), seed)
     child = _where(jnp.asarray(inside)[root], father, mother)
@@ -136,7 +136,7 @@ def _crossed(mother: Genomes, father: Genomes, seed: Array) -> Genomes:
 
 
 def child_of(mother: Genomes, father: Genomes, seed: UInt32[Array, ""]) -> Genomes:
-    """By crossover, by pruning, or most often by growing."""
+    """A child comes from crossover, from pruning, or most often from growing a question."""
     draw, asks = uniform(derive(seed, 0)), (mother.question != LEAF).any()
     is_crossed = (draw < _CROSSOVER) & (mother.question != father.question).any() & (father.question != LEAF).any()
     mutant = _where(asks & (draw > 1 - _PRUNING), _pruned(mother, derive(seed, 1)), _grown(mother, derive(seed, 2)))
@@ -150,7 +150,7 @@ def first_generation(genomes: Genomes, seed: UInt32[Array, ""]) -> Genomes:
 
 
 def next_generation(ranked: Genomes, seed: UInt32[Array, ""]) -> Genomes:
-    """The members come from the fittest on. The better half stays, and its children take the other places."""
+    """`ranked` has the fittest first. The better half stays, and its children take the other places."""
     members = len(ranked.question)
     kept = -(-members // 2)
 

@@ -31,7 +31,7 @@ def heap_of(manager: Manager, least_height: int = 4) -> Heaps:
 
 
 def manager_of(heap: Heaps) -> Manager:
-    """In hundredths, which a person can read and which lose nothing that matters."""
+    """Its numbers are rounded to hundredths, which a person can read and which lose nothing that matters."""
 
     def node(slot: int) -> Node:
         if heap.question[slot] == LEAF:

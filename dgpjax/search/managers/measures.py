@@ -1,4 +1,4 @@
-"""The features in the order of `model.features`, for all ready tasks and their modes at once, as [task, mode]."""
+"""A manager's features, for all ready tasks and their modes at once. They come in the order of `model.features`."""
 
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from dgpjax.search.managers.facts import Facts
 
 
 class Progress(NamedTuple):
-    """Of the tasks that are placed."""
+    """What the tasks that are placed so far say about the end of the project."""
 
     path_end: Array
     urgent_end: Array
@@ -24,7 +24,7 @@ class Progress(NamedTuple):
 
 
 class _Prospects(NamedTuple):
-    """As [task, 1]. A task's first mode is the one that ends first."""
+    """What each ready task can hope for, as [task, 1]. Its first mode is the one that ends first."""
 
     is_seen: Array
     first_mode: Array
@@ -42,7 +42,10 @@ def _step_ends(calendar: Calendar) -> Array:
 
 
 def _work_end(facts: Facts, lane: Lane, now: Array, work_left: Array, shortage: Array) -> Array:
-    """When the work that is left would end, if it filled all idle time. While staff is short, everyone counts."""
+    """When the work that is left would end if it filled all idle time.
+
+    Those who are not yet hired count only while the others have too little time.
+    """
     calendar, about = lane.calendar, facts.of_resource[: len(lane.last_finish)].T
     far = jnp.maximum(jnp.maximum(now, lane.makespan), facts.of_problem[columns.WORK_END])
     widths = jnp.clip(_step_ends(calendar), now, far) - jnp.clip(calendar.time, now, far)
@@ -61,7 +64,10 @@ def _idle_around(calendar: Calendar, options: Options, reach: Array) -> tuple[Ar
 
 
 def _harm(options: Options, ready: _Prospects, left: Array, reach: Array, path_end: Array) -> tuple[Array, Array]:
-    """To the other ready tasks whose first modes an offer is in the way of. Those tasks are the last axis."""
+    """How long an offer delays the other ready tasks, and how far that lengthens the longest path.
+
+    It delays a task if it is in the way of that task's first mode. Those tasks are the last axis.
+    """
     each = count_up(len(left))
 
     def of_rivals(table: Array) -> Array:
@@ -80,7 +86,10 @@ def _harm(options: Options, ready: _Prospects, left: Array, reach: Array, path_e
 
 
 def _sliver(problem: Any, tasks: Array, is_seen: Array, options: Options, gap: Array) -> Array:
-    """A task can fill the gap in its mode of the same label, if that has the same first resource."""
+    """The part of the gap after an offer that no other ready task can fill.
+
+    A task can fill it in its mode of the same label, if that mode has the same first resource.
+    """
     tables, each = problem.tables, count_up(len(tasks))
     alike = at(at(tables.tasks.mode_of, tasks).T, options.offers.label)
     length, resource = at(tables.modes.length, alike), at(tables.uses.use_resource, at(tables.uses.first_use, alike))
@@ -99,7 +108,7 @@ def measures(
     is_seen: Array,
     options: Options,
 ) -> tuple[Array, list[Array]]:
-    """The answers to all questions, as [task, feature], and the terms of a rule."""
+    """The features that a question may test, as [task, feature], and those that a rule weighs, each [task, mode]."""
     reach, deadline, least_work_end = (facts.of_problem[k] for k in (columns.REACH, columns.DEADLINE, columns.WORK_END))
     task, mode = at(facts.of_task, tasks).T[..., None], jnp.moveaxis(at(facts.of_mode, options.mode), -1, 0)
     exists, start, finish = options.offers.exists, options.fits.start, options.fits.finish

@@ -3,24 +3,28 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 
+from dgpjax.formats.manager_json import read_manager
 from dgpjax.kernels.axes import ByTask
 from dgpjax.model.features import ASKED, OF_THE_MOMENT
 from dgpjax.model.problem import Problem
-from dgpjax.scheduler.arrays import ProblemArrays, Shape, shape_of
+from dgpjax.runner.execution import programs
+from dgpjax.runner.execution.self_check import runnable
+from dgpjax.scheduler.arrays import ProblemArrays, Shape, pack, shape_of
 from dgpjax.scheduler.manager_columns import PROSPECT_COLUMNS, WINDOW
 from dgpjax.scheduler.plans import Schedules
 from dgpjax.scheduler.scalar.placer import call_loop
 from dgpjax.scheduler.selection import scalar_placer
 from dgpjax.search.managers import timeline
-from dgpjax.search.managers.facts import Facts
-from dgpjax.search.managers.heaps import Heaps
+from dgpjax.search.managers.facts import Facts, facts_of
+from dgpjax.search.managers.heaps import Heaps, heap_of
 
 
 class Managed(NamedTuple):
-    """One lane a manager."""
+    """The schedules, with a lane for each manager."""
 
     best: Schedules
     order: ByTask
@@ -28,8 +32,15 @@ class Managed(NamedTuple):
 
 
 def managed_shape(problem: Problem, wide: bool) -> Shape:
-    """Gap lists cannot tell a manager what it asks."""
-    return replace(shape_of(problem, wide, "timeline" if wide else scalar_placer(problem)), managed=True)
+    """It never has the gap lists, which cannot tell a manager what it asks."""
+    shape = shape_of(problem, wide, "timeline" if wide else scalar_placer(problem))
+    return runnable(problem, replace(shape, managed=True), _trial)
+
+
+def _trial(problem: Problem, shape: Shape, device: Any) -> Managed:
+    """New machine code is checked on one pass of a bundled manager."""
+    heap = jax.tree.map(lambda table: table[None], heap_of(read_manager("large")))
+    return programs.run(manage, device, [shape], pack(problem, shape), facts_of(problem, shape), heap)
 
 
 def manage(problem: ProblemArrays, facts: Facts, managers: Heaps) -> Managed:

@@ -7,7 +7,8 @@ import jax.numpy as jnp
 import numpy as np
 
 from dgpjax.kernels.axes import Array
-from dgpjax.kernels.indexing import count_up, loop, with_row
+from dgpjax.kernels.indexing import column, count_up, loop, with_row
+from dgpjax.kernels.reductions import at_least_of
 from dgpjax.scheduler import manager_columns as columns
 from dgpjax.scheduler.manager_columns import WINDOW
 from dgpjax.scheduler.plans import Schedules
@@ -23,13 +24,13 @@ class _State(NamedTuple):
     lane: Lane
     progress: Progress
     waiting: Array
-    """By task: its links to tasks that are not placed. A task that is placed, or is padding, is below 0."""
+    """How many of each task's predecessors are still to be placed. It is below 0 for placed tasks and padding."""
     placed: tuple[Array, ...]
     """The mode, start, finish and task by position."""
 
 
 def _window(facts: Facts, waiting: Array, count: Array, size: int) -> tuple[Array, Array]:
-    """The first ready tasks by rank, and which places hold one."""
+    """The ready tasks with the longest paths to the end, and which of the `size` places hold one."""
     is_ready = (at(waiting, facts.by_rank) == 0) & (count_up(len(waiting)) < count)
     before = is_ready.cumsum(dtype=np.int32)
     rank = (before <= count_up(size)[:, None]).sum(axis=1, dtype=np.int32)
@@ -37,7 +38,7 @@ def _window(facts: Facts, waiting: Array, count: Array, size: int) -> tuple[Arra
 
 
 def _rules(manager: Heaps, answers: Array) -> Array:
-    """[task, term] from [task, feature]."""
+    """The weights of the rule that each task's answers lead to, as [task, term]."""
     slot = jnp.zeros(len(answers), np.int32)
     for _ in range(len(manager.question).bit_length() - 1):
         feature = at(manager.question, slot)
@@ -47,17 +48,9 @@ def _rules(manager: Heaps, answers: Array) -> Array:
 
 
 def _scores(weights: Array, terms: list[Array]) -> Array:
-    """The clip keeps a compiler from fusing a product with the sum, which rounds differently between devices."""
+    """The weighted sums. The clip keeps a compiler from fusing a product with the sum, which rounds differently."""
     products = (term.astype(np.float32) * weights[:, nth, None] for nth, term in enumerate(terms))
     return sum((jnp.clip(product, -_LARGEST, _LARGEST) for product in products), np.float32(0))
-
-
-def _least(allowed: Array, *keys: Array) -> Array:
-    """The first along the last axis that is least by these keys in turn."""
-    for key in keys:
-        worst = _LARGEST if key.dtype == np.float32 else np.iinfo(key.dtype).max
-        allowed &= key == jnp.where(allowed, key, worst).min(axis=-1, keepdims=True)
-    return allowed.argmax(axis=-1)
 
 
 def _step(problem: Any, facts: Facts, manager: Heaps, position: Array, state: _State) -> _State:
@@ -65,8 +58,9 @@ def _step(problem: Any, facts: Facts, manager: Heaps, position: Array, state: _S
     options = jax.vmap(lambda task: options_for(problem, state.lane, task))(tasks)
     answers, terms = measures(problem, facts, state.lane, state.progress, position, tasks, is_seen, options)
     scores, offers = _scores(_rules(manager, answers * facts.unit[: answers.shape[1]]), terms), options.offers
-    modes = _least(offers.exists, offers.overdraft, offers.dates_missed, scores)
-    nth = _least(is_seen, jnp.take_along_axis(scores, modes[:, None], axis=1)[:, 0])
+    keys = [key.T for key in ((~offers.exists).astype(np.int32), offers.overdraft, offers.dates_missed, scores)]
+    modes, least = at_least_of(keys, (column(len(keys[0])), scores.T))
+    nth = at_least_of([(~is_seen).astype(np.int32), least], count_up(len(tasks)))
 
     task = tasks[nth]
     lane, (label, start, finish) = taken(problem, state.lane, task, jax.tree.map(lambda x: x[nth], options), modes[nth])

@@ -101,11 +101,10 @@ def test_hybrid_starts_from_a_manager_only_where_that_gains(monkeypatch):
     monkeypatch.setattr(starts, "_FEWEST_MANAGED", (30, 4))
     assert not starts.gains_from_the_manager(Instance(replace(problem, overhead=0)))
     instance = Instance(problem)
-    assert hybrid(Settings()).method(instance).tile(instance).head_start
     jobs = [Job(instance, range(1), island=island) for island in range(2)]
-    assert give_head_starts(jobs) == jobs[1].seconds > 0 == give_head_starts(jobs)
+    assert hybrid(Settings()).prepare(jobs) == jobs[1].seconds > 0 == give_head_starts(jobs)
 
-    led = chains._led_by(jobs[0].head_start, chains.blank(instance.shape).plans)
+    led = starts._led_by(jobs[0].head_start, chains.blank_chains(instance.shape).plans)
     order = [problem.order[position] for position in led.order[:30, -1].tolist()]
     cost = reference.schedule(problem, led.genes[:30, -1].tolist(), order)[1]
     assert problem.money.amount(cost) == dgpjax.evaluate(problem, manager="large").best.cost

@@ -45,7 +45,7 @@ def random_manager(draw):
 def assert_equals_reference(problem, shape, seed):
     shape, draw, tasks = replace(shape, managed=True), random.Random(seed), len(problem.tasks)
     managers, facts = [random_manager(draw) for _ in range(3)], facts_of(problem, shape)
-    prepare(shape, CACHE)
+    prepare(shape)
     heaps = jax.tree.map(lambda *leaves: np.stack(leaves), *map(heap_of, managers))
     with jax.enable_x64(shape.large_money):
         best, order = jax.device_get(compiled(pack(problem, shape), facts, heaps))
@@ -57,6 +57,7 @@ def assert_equals_reference(problem, shape, seed):
         assert not violations(problem, schedule) and best.cost[lane] == cost_units(problem, schedule)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("placer", ["timeline", "bitsets", "grid", "profiles"])
 @settings(max_examples=20)
 @given(seed=st.integers(0, 10**6), tasks=st.integers(1, 12), resources=st.integers(1, 4), plain=st.booleans())
@@ -69,6 +70,7 @@ def test_a_pass_equals_the_reference(placer, seed, tasks, resources, plain):
     assert_equals_reference(problem, shared_shape(problem, placer, is_wide, is_wide), seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("wide", [False, True])
 def test_only_the_window_of_ready_tasks_is_seen(wide):
     tasks = [Task(f"t{n}", modes=[Mode(1 + n % 3, {"pool": 1 + n % 4})]) for n in range(columns.WINDOW + 3)]
