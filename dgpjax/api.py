@@ -31,6 +31,8 @@ def solve(
     tournament_size: int = Settings.tournament_size,
     time_limit: float | None = None,
     lower_bound: bool = False,
+    durations: str | None = None,
+    futures: int | None = None,
     device: str = Execution.device,
     batch_size: int | None = None,
     checkpoint_dir: str | Path | None = None,
@@ -40,12 +42,18 @@ def solve(
 ) -> Result:
     """Search all problems as one batch. The keywords are the flags of `dgpjax evolve`, with checkpoints off.
 
-    `method` is "dgp" by default, and "hybrid" for problems that were read as `classic`.
+    `method` is "dgp" by default, and "hybrid" for problems that were read as `classic`. With `durations` the runs
+    are policies, and `method`, by default "hybrid", only chooses their modes.
     """
     keywords = dict(locals())
     listed = [problems] if isinstance(problems, Problem) else list(problems)
-    keywords["method"] = default_method(listed) if method is None else method
+    if method is None:
+        keywords["method"] = "hybrid" if durations else default_method(listed)
     settings, execution = from_keywords(Settings, keywords), from_keywords(Execution, keywords)
+    if settings.durations:
+        from dgpjax.search.policies.stages import search_policies
+
+        return search_policies(listed, settings, execution)
 
     from dgpjax.runner.search import search
     from dgpjax.search.registry import solver_for

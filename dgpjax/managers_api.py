@@ -9,7 +9,7 @@ from dgpjax.model.execution import Execution
 from dgpjax.model.manager import Manager
 from dgpjax.model.problem import Problem
 from dgpjax.model.result import Result
-from dgpjax.model.settings import Settings, from_keywords
+from dgpjax.model.settings import Settings, evaluation_settings, from_keywords
 from dgpjax.model.training import Trained, Training
 from dgpjax.report.training import progress_lines
 
@@ -26,6 +26,8 @@ def train(
     held_out: float = Training.held_out,
     seed: int = Training.seed,
     time_limit: float | None = None,
+    durations: str | None = None,
+    futures: int | None = None,
     device: str = Execution.device,
     checkpoint_dir: str | Path | None = None,
     checkpoint_every: int | None = None,
@@ -52,17 +54,32 @@ def train(
 def evaluate(
     problems: Problem | Iterable[Problem],
     *,
-    manager: Manager | str | Path = "default",
+    manager: Manager | str | Path | None = None,
     lower_bound: bool = False,
+    durations: str | None = None,
+    futures: int | None = None,
+    seed: int = Settings.seed,
     device: str = Execution.device,
 ) -> Result:
-    """One pass of a manager over each problem, as one batch. `manager` may also be its file or folder."""
-    settings, execution = Settings(lower_bound=lower_bound), Execution(device=device)
-    manager = manager if isinstance(manager, Manager) else read_manager(manager)
+    """One pass of a manager over each problem, as one batch. `manager` may also be its file or folder.
+
+    With `durations`, each pass gives a policy, whose expected cost is added. Without a `manager` it is the default
+    one, or with `durations` the latest-finish list.
+    """
+    settings, execution = evaluation_settings(lower_bound, durations, futures, seed), Execution(device=device)
+    listed = [problems] if isinstance(problems, Problem) else list(problems)
+    if manager is None and durations:
+        from dgpjax.search.policies.stages import latest_finish_lists
+
+        return latest_finish_lists(listed, settings, execution)
+    manager = manager if isinstance(manager, Manager) else read_manager("default" if manager is None else manager)
 
     from dgpjax.runner.search import search
     from dgpjax.search.managers.method import managed_by
 
-    return search(
-        [problems] if isinstance(problems, Problem) else list(problems), managed_by(settings, manager), execution
-    )
+    result = search(listed, managed_by(settings, manager), execution)
+    if durations:
+        from dgpjax.search.policies.stages import as_policies
+
+        return as_policies(result, settings, execution)
+    return result

@@ -9,6 +9,7 @@ from dgpjax.cli.options import (
     add_checkpoint_options,
     add_classic_options,
     add_device_options,
+    add_duration_options,
     add_numbers,
     add_problem_options,
     checkpoint_folder,
@@ -28,7 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_problem_options(parser)
     add_classic_options(parser)
     search = parser.add_argument_group("search")
-    search.add_argument("--method", choices=METHODS, help="default dgp, and hybrid for --classic and .mm files")
+    search.add_argument(
+        "--method", choices=METHODS, help="default dgp; hybrid for --classic, --durations, .mm files"
+    )
     add_numbers(
         search,
         Settings,
@@ -41,7 +44,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     search.add_argument("--selection", choices=SELECTIONS, default=Settings.selection, help="default %(default)s")
     search.add_argument(
-        "--generations", type=int, metavar="N", help="default 100; for hybrid, all that --time-limit allows"
+        "--generations",
+        type=int,
+        metavar="N",
+        help="default 100; for hybrid and policies, all that --time-limit allows",
     )
     search.add_argument(
         "--schedules", type=int, metavar="N", help="stop a run after N, counting every pass that places all tasks"
@@ -49,6 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     search.add_argument("--tree-height", type=int, metavar="N", help="default 10, and more above 512 tasks")
     search.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each problem, compilation aside")
     search.add_argument("--lower-bound", action="store_true", help="add a bound and gap, as hybrid and cpsat always do")
+    add_duration_options(parser, "search for a policy", "the fresh futures that judge it (default 1,000)")
 
     files = parser.add_argument_group("files")
     files.add_argument("--out", type=Path, default=Path("results"), metavar="DIR", help="default results")
@@ -78,7 +85,7 @@ def run(args: argparse.Namespace) -> int:
     execution = from_keywords(Execution, {**vars(args), "checkpoint_dir": checkpoint_folder(args), "progress": True})
     _check_cluster(args)
     problems, records, has_scenarios = inputs_of(args)
-    method = args.method or ("hybrid" if args.classic else default_method(problems))
+    method = args.method or ("hybrid" if args.classic or args.durations else default_method(problems))
     settings = from_keywords(Settings, {**vars(args), "method": method})
     if not args.process_id:
         prepare_output(args.out, problems)
@@ -91,7 +98,12 @@ def run(args: argparse.Namespace) -> int:
         write_results(args.out, replace(result, settings={**result.settings, **scenario_of(args)}), records)
 
     with joined(args.coordinator, args.num_processes, args.process_id) as cluster:
-        result = search(problems, solver_for(settings), execution, deliver, cluster)
+        if settings.durations:
+            from dgpjax.search.policies.stages import search_policies
+
+            result = search_policies(problems, settings, execution, deliver, cluster)
+        else:
+            result = search(problems, solver_for(settings), execution, deliver, cluster)
     if not cluster.is_primary:
         return 0
     if args.plots:

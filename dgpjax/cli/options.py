@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from dgpjax.formats.best_known import Record, read_records
 from dgpjax.formats.load import Loader, gets_scenario, read_problems
+from dgpjax.model.durations import DISTRIBUTIONS, MOST_FUTURES
 from dgpjax.model.errors import InputError
 from dgpjax.model.execution import DEVICES, LAYOUTS
 from dgpjax.model.problem import Problem
@@ -24,7 +25,7 @@ def add_problem_options(parser: argparse.ArgumentParser, *, required: bool = Tru
         action="extend",
         required=required,
         metavar="PATH",
-        help="files, folders or globs (.sm .mm .rcp .def .json)",
+        help="files, folders or globs (.sm .mm .rcp .def .fjs .json)",
     )
     deadline = group.add_mutually_exclusive_group()
     deadline.add_argument("--deadline", type=int, metavar="N", help="replaces each problem's deadline")
@@ -39,6 +40,12 @@ def add_classic_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("published problems")
     group.add_argument("--classic", action="store_true", help=CLASSIC_HELP)
     group.add_argument("--best-known", type=Path, metavar="FILE.csv", help="adds the deviations from its values")
+
+
+def add_duration_options(parser: argparse.ArgumentParser, effect: str, futures: str) -> None:
+    group = parser.add_argument_group("uncertain durations")
+    group.add_argument("--durations", choices=DISTRIBUTIONS, help=f"draw them around the given ones, and {effect}")
+    group.add_argument("--futures", type=int, metavar="N", help=f"{futures}, up to {MOST_FUTURES:,}")
 
 
 class Inputs(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 from dgpjax.formats.best_known import Record
+from dgpjax.model.critical_path import critical_path
 from dgpjax.model.problem import Problem
 from dgpjax.model.result import Result, Run, ranking
 from dgpjax.report.text import table
@@ -23,6 +24,9 @@ def _row(problem: Problem, runs: Sequence[Run], with_gap: bool, record: Record |
         "makespan": str(best.makespan),
         "deadline": _cell(problem.deadline, "d"),
     }
+    if best.policy:
+        row |= {"expected cost": _cell(best.expected_cost, ",.2f")}
+        row |= {"expected makespan": _cell(best.expected_makespan, ",.2f")}
     if with_gap:
         row |= {"bound": _cell(best.lower_bound, ",.2f"), "gap": _cell(best.gap, ".2%")}
     if record:
@@ -46,6 +50,16 @@ def _print_deviations(runs: Sequence[Run], records: Mapping[str, Record]) -> Non
             print(line + counts if shares is best else line)
 
 
+def _print_expectations(result: Result) -> None:
+    runs, futures = result.runs, f"{result.settings['futures']:,} fresh {result.settings['durations']} futures"
+    cost, makespan = fmean(run.expected_cost or 0 for run in runs), fmean(run.expected_makespan or 0 for run in runs)
+    print(f"That is with the mean durations. In {futures}: expected cost {cost:,.2f}, makespan {makespan:,.2f}")
+    paths = {problem.name: critical_path(problem) for problem in result.problems}
+    if all(paths.values()):
+        above = fmean((run.expected_makespan or 0) / paths[run.instance] - 1 for run in runs)
+        print(f"Expected makespan above the critical path: {above:.2%}")
+
+
 def print_summary(
     result: Result, records: Mapping[str, Record] | None = None, has_scenarios: bool = False, most_rows: int = 24
 ) -> int:
@@ -61,6 +75,8 @@ def print_summary(
     statuses = ", ".join(f"{count:,} {status}" for status, count in Counter(run.status for run in result.runs).items())
     means = fmean(run.cost for run in result.runs), fmean(run.makespan for run in result.runs)
     print(f"\n{result.runs[0].method}: mean cost {means[0]:,.2f}, mean makespan {means[1]:,.2f}")
+    if result.runs[0].policy:
+        _print_expectations(result)
     if records:
         _print_deviations(result.runs, records)
     print(f"Every schedule passed the feasibility check: {statuses}")

@@ -7,6 +7,7 @@ from dgpjax.cli.options import (
     CLASSIC_HELP,
     add_checkpoint_options,
     add_device_options,
+    add_duration_options,
     add_numbers,
     add_problem_options,
     checkpoint_folder,
@@ -34,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--seed", int, "of the training"),
     )
     group.add_argument("--time-limit", type=float, metavar="SECONDS", help="begin no generation after this")
+    add_duration_options(parser, "train on expected costs", "those that pick the winner (default 64)")
     files = parser.add_argument_group("files")
     files.add_argument("--out", type=Path, required=True, metavar="DIR", help=f"for {FILE_NAME} and its rules")
     files.add_argument("--plots", action="store_true", help="draw the manager and the scores")

@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from typing import Any, TypeVar
 
 from dgpjax.model import limits
+from dgpjax.model.durations import DEFAULT_FUTURES, DISTRIBUTIONS, MOST_FUTURES
 from dgpjax.model.errors import InputError
 from dgpjax.model.values import shown
 
@@ -38,6 +39,16 @@ def one_of(name: str, value: object, choices: tuple[str, ...]) -> None:
         raise InputError(f"{flag(name)} is {shown(value)}; choose one of {', '.join(choices)}")
 
 
+def futures_for(durations: str | None, futures: int | None, default: int) -> int | None:
+    """Check the two flags for uncertain durations. Without a distribution there are no futures."""
+    if durations is None:
+        if futures is not None:
+            raise InputError(f"--futures needs --durations; choose one of {', '.join(DISTRIBUTIONS)}")
+        return None
+    one_of("durations", durations, DISTRIBUTIONS)
+    return default if futures is None else whole_number("futures", futures, 1, MOST_FUTURES)
+
+
 def _real(value: object) -> float:
     return float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
 
@@ -59,6 +70,8 @@ class Settings:
     time_limit: float | None = None
     lower_bound: bool = False
     schedules: int | None = None
+    durations: str | None = None
+    futures: int | None = None
 
     def __post_init__(self) -> None:
         one_of("method", self.method, METHODS)
@@ -83,7 +96,10 @@ class Settings:
             if not 0 < _real(self.time_limit) < math.inf:
                 raise InputError(f"--time-limit is {shown(self.time_limit)}; give a number of seconds above 0")
             fields["time_limit"] = float(self.time_limit)
-        has_other_end = self.schedules or (self.time_limit and self.method in ("hybrid", "cpsat"))
+        fields["futures"] = futures_for(self.durations, self.futures, DEFAULT_FUTURES)
+        if self.durations and self.lower_bound:
+            raise InputError("--lower-bound bounds no expected cost, so it does not go with --durations; leave it out")
+        has_other_end = self.schedules or (self.time_limit and (self.durations or self.method in ("hybrid", "cpsat")))
         if self.generations is None and not has_other_end:
             fields["generations"] = DEFAULT_GENERATIONS
 
@@ -94,3 +110,9 @@ class Settings:
     def height_for(self, tasks: int) -> int:
         """The default height grows until the tree can have a leaf for every task."""
         return self.tree_height or max(DEFAULT_HEIGHT, (tasks - 1).bit_length() + 1)
+
+
+def evaluation_settings(lower_bound: bool, durations: str | None, futures: int | None, seed: int) -> Settings:
+    """The settings of `evaluate`. Its only search is for the modes of a latest-finish list."""
+    method = "hybrid" if durations else Settings.method
+    return Settings(method=method, seed=seed, lower_bound=lower_bound, durations=durations, futures=futures)

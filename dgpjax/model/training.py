@@ -9,8 +9,10 @@ from typing import NamedTuple
 from dgpjax.model import limits
 from dgpjax.model.errors import InputError
 from dgpjax.model.manager import Manager
-from dgpjax.model.settings import Settings, whole_number
+from dgpjax.model.settings import Settings, futures_for, whole_number
 from dgpjax.model.values import shown
+
+TRAINING_FUTURES = 64
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +25,8 @@ class Training:
     tree_height: int = 4
     held_out: float = 0.2
     time_limit: float | None = None
+    durations: str | None = None
+    futures: int | None = None
 
     def __post_init__(self) -> None:
         for name, least, most in (
@@ -35,6 +39,7 @@ class Training:
         if isinstance(self.held_out, bool) or not isinstance(self.held_out, Real) or not 0 <= self.held_out < 1:
             raise InputError(f"--held-out is {shown(self.held_out)}; give a share from 0 up to below 1")
         vars(self).update(held_out=float(self.held_out), time_limit=Settings(time_limit=self.time_limit).time_limit)
+        vars(self)["futures"] = futures_for(self.durations, self.futures, TRAINING_FUTURES)
 
 
 class Champion(NamedTuple):

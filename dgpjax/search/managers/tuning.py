@@ -21,14 +21,17 @@ from dgpjax.scheduler.serial import lateness
 from dgpjax.search.managers.genomes import USUAL, Genomes, expressed, is_live
 from dgpjax.search.managers.heaps import LEAF, Heaps
 from dgpjax.search.managers.passes import manage
+from dgpjax.search.managers.uncertainty import FUTURES_AT_ONCE, Uncertainty, expected_makespans
 
 POINTS = 10_000
 """The score of a schedule that is on time and costs as much as the reference. Scores are whole, and add up exactly."""
 PAIRS = 4
 _LATE, _WORST, _GREATEST_DIFFERENCE = POINTS // 20, 100 * POINTS, POINTS // 32
 _NOISE = np.float32(0.2)
+_SCORING = np.uint32(0)
+"""The seed of the futures that scores are taken on, so that all managers meet the same."""
 STEPS = 60
-"""In a generation: enough for a new question to show its worth before it is judged."""
+"""A generation has enough steps for a new question to show its worth before it is judged."""
 _BY_AGE = optax.exponential_decay(0.15, transition_steps=3, decay_rate=0.5, end_value=0.05)
 _BY_STEP = optax.cosine_decay_schedule(1, STEPS, alpha=0.1)
 OPTIMISER = optax.chain(optax.scale_by_adam(b1=0.5), optax.add_decayed_weights(0.01, mask=(False, True)))
@@ -45,8 +48,11 @@ class Group:
     points_per_time: Array
     trained_on: Array
     weight: Array
-    """Of one sample."""
+    """What one trial counts for in the mean score over all groups."""
     samples: int = field(metadata={"static": True})
+    uncertainty: Uncertainty | None = None
+    futures: Array | None = None
+    """Where durations are uncertain, the futures that a manager is scored on. A trial has only a few."""
 
 
 class Learner(NamedTuple):
@@ -54,27 +60,36 @@ class Learner(NamedTuple):
     optimiser: Any
 
 
-def _score(member: tuple, managers: Heaps) -> Array:
-    problem, facts, points_per_cost, points_per_time = member
-    done = manage(problem, facts, managers).best
-    late = lateness(problem.deadline, done.makespan, done.shortfall)
-    parts = done.cost.astype(np.float32) * points_per_cost, late.astype(np.float32) * points_per_time
+def _outcome(member: tuple, managers: Heaps, futures: Array | None, seed: Array) -> tuple[Array, Array, Array]:
+    """Each manager's cost, which is the expected one where durations are uncertain, its makespan and its lateness."""
+    problem, facts, uncertainty, *_ = member
+    managed = manage(problem, facts, managers)
+    done, cost = managed.best, managed.best.cost
+    if uncertainty is not None:
+        later = expected_makespans(uncertainty, problem, managed, futures, seed) - done.makespan.astype(np.float32)
+        cost = cost.astype(np.float32) + problem.overhead.astype(np.float32) * later
+    return cost, done.makespan, lateness(problem.deadline, done.makespan, done.shortfall)
+
+
+def _score(member: tuple, managers: Heaps, futures: Array | None, seed: Array) -> Array:
+    (cost, _, late), (points_per_cost, points_per_time) = _outcome(member, managers, futures, seed), member[-2:]
+    parts = cost.astype(np.float32) * points_per_cost, late.astype(np.float32) * points_per_time
     return sum(jnp.rint(jnp.minimum(part, _WORST)).astype(np.int32) for part in parts) + _LATE * (late > 0)
 
 
 def _members(group: Group) -> tuple:
-    return group.problems, group.facts, group.points_per_cost, group.points_per_time
+    return group.problems, group.facts, group.uncertainty, group.points_per_cost, group.points_per_time
 
 
 def outcomes(group: Group, manager: Heaps) -> tuple[Array, Array]:
-    """The cost and the makespan by problem, of one manager in a lane of its own."""
-    done = jax.vmap(manage, (0, 0, None))(group.problems, group.facts, manager).best
-    return done.cost[:, 0], done.makespan[:, 0]
+    """The cost and the makespan that one manager gives each problem."""
+    cost, makespan, _ = jax.vmap(_outcome, (0, None, None, None))(_members(group), manager, group.futures, _SCORING)
+    return cost[:, 0], makespan[:, 0]
 
 
 def scores(group: Group, managers: Heaps) -> Array:
-    """[problem, manager]"""
-    return jax.vmap(_score, (0, None))(_members(group), managers)
+    """The score of each manager on each problem, as [problem, manager]."""
+    return jax.vmap(_score, (0, None, None, None))(_members(group), managers, group.futures, _SCORING)
 
 
 def _moved(genome: Genomes, numbers: tuple[Array, Array]) -> Genomes:
@@ -100,7 +115,8 @@ def _trials(group: Group, genome: Genomes, free: tuple[Array, Array], seed: Arra
     moves = jax.tree.map(lambda sign: noise * jnp.concatenate([sign, -sign], axis=1).astype(np.float32), signs)
     tried = jax.vmap(jax.vmap(lambda move: expressed(_moved(genome, move))))(moves)
     sample = below(derive(derive(seed, 1), count_up(group.samples)), group.trained_on)
-    points = jax.vmap(_score)(jax.tree.map(lambda table: table[sample], _members(group)), tried)
+    members, future_seeds = jax.tree.map(lambda table: table[sample], _members(group)), derive(seeds[:, 0], 2)
+    points = jax.vmap(_score, (0, 0, None, 0))(members, tried, np.int32(FUTURES_AT_ONCE), future_seeds)
     rise = jnp.clip(points[:, :PAIRS] - points[:, PAIRS:], -_GREATEST_DIFFERENCE, _GREATEST_DIFFERENCE)
     direction = tuple((rise.reshape(rise.shape + (1,) * (s.ndim - 2)) * s).sum((0, 1), np.int32) for s in signs)
     totals = points.sum(dtype=np.int32), direction

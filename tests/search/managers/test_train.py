@@ -84,7 +84,7 @@ def test_a_question_that_decides_nothing_is_dropped():
         Question("overhead", 2, costly, needed._replace(then=Question("ready", 0, FIRST_RULE, {})))
     )
     with ThreadPoolExecutor(1) as pool:
-        groups = groups_of(*split(dgpjax.read_all(EXAMPLES), Training(held_out=0.25)), wide=False)
+        groups = groups_of(*split(dgpjax.read_all(EXAMPLES), Training(held_out=0.25)), False, Training())
         assert simplified(manager, Trials(groups, 4, Devices(Execution()), pool), 4).tree == needed
 
 

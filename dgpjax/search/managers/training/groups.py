@@ -14,6 +14,7 @@ from dgpjax.scheduler.arrays import Shape, greatest_shape, pack
 from dgpjax.search.managers.facts import facts_of
 from dgpjax.search.managers.passes import managed_shape
 from dgpjax.search.managers.tuning import PAIRS, Group
+from dgpjax.search.managers.uncertainty import uncertainty_of
 
 _SAMPLES, _USUAL_TASKS = 32, 32
 """A step samples so many problems of that size, and fewer of larger ones."""
@@ -38,8 +39,10 @@ def _kind(shape: Shape) -> tuple:
     return shape.placer, shape.tasks, shape.resources, *traits
 
 
-def groups_of(trained_on: Sequence[Problem], held_out: Sequence[Problem], wide: bool) -> list[Group]:
-    """Their references are still to be found."""
+def groups_of(
+    trained_on: Sequence[Problem], held_out: Sequence[Problem], wide: bool, training: Training
+) -> list[Group]:
+    """The costs that their scores are measured against are still to be filled in."""
     kinds: dict[tuple, list[tuple[Problem, Shape, bool]]] = {}
     for number, problem in enumerate([*trained_on, *held_out]):
         shape = managed_shape(problem, wide)
@@ -54,5 +57,9 @@ def groups_of(trained_on: Sequence[Problem], held_out: Sequence[Problem], wide: 
         arrays, facts = jax.tree.map(lambda *leaves: np.stack(leaves), *each)
         samples = max(round(_SAMPLES * share * _USUAL_TASKS / shape.tasks), 1) if share else 0
         ones, weight = np.ones(len(problems), np.float32), np.float32(share / max(samples, 1) / (2 * PAIRS))
-        groups.append(Group(arrays, facts, ones, ones, np.int32(sum(trains)), weight, samples))
+        group = Group(arrays, facts, ones, ones, np.int32(sum(trains)), weight, samples)
+        if training.durations:
+            uncertainty = uncertainty_of(problems, training.durations)
+            group = replace(group, uncertainty=uncertainty, futures=np.int32(training.futures))
+        groups.append(group)
     return groups

@@ -110,9 +110,8 @@ def train(
         keeper.begin(manifest, scope)
         stop, saved_at = scope.enter_context(stop_on_signals()), time.perf_counter()
         pool = scope.enter_context(ThreadPoolExecutor(devices.workers))
-        trials = Trials(
-            groups_of(trained_on, held_out, devices.wide or devices.on_gpu), training.tree_height, devices, pool
-        )
+        groups = groups_of(trained_on, held_out, devices.wide or devices.on_gpu, training)
+        trials = Trials(groups, training.tree_height, devices, pool)
         state = state_of(saved, execution.checkpoint_dir) if (saved := keeper.load(0)) else _first(trials, training)
         show(state.champions[-1])
         while not is_done(state):

@@ -1,0 +1,1 @@
+"""Searching for a policy, and judging one, where durations are not known."""
