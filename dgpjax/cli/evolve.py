@@ -29,9 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_problem_options(parser)
     add_classic_options(parser)
     search = parser.add_argument_group("search")
-    search.add_argument(
-        "--method", choices=METHODS, help="default dgp; hybrid for --classic, --durations, .mm files"
-    )
+    search.add_argument("--method", choices=METHODS, help="default dgp; hybrid for --classic, --durations, .mm files")
     add_numbers(
         search,
         Settings,

@@ -23,7 +23,6 @@ from dgpjax.search.managers.heaps import heap_of, manager_of
 from dgpjax.search.managers.passes import manage, managed_shape
 from tests import reference_manager
 from tests.random_problems import general_problem, random_problem
-from tests.scheduler.running import CACHE
 from tests.scheduler.test_placers import shared_shape
 
 compiled = jax.jit(manage)
