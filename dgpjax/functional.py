@@ -1,4 +1,4 @@
-"""Decoding, scheduling and one generation as pure functions, for your own `jit` and `vmap`.
+"""Decoding, scheduling, one generation and simulated futures as pure functions, for your own `jit` and `vmap`.
 
 Tasks are numbered by their position in `Problem.order`. Arrays are padded: entries past the last task mean nothing.
 """
@@ -28,20 +28,26 @@ from dgpjax.search.evolution import generation as evolution
 from dgpjax.search.evolution.encodings import Trees
 from dgpjax.search.evolution.trees import heaps
 from dgpjax.search.evolution.trees.heaps import Heap
+from dgpjax.simulation.functional import Futures, Network, draw_durations, pack_network, simulate
 
 __all__ = [
     "STRATEGIES",
+    "Futures",
     "Heap",
     "ModalSchedule",
+    "Network",
     "Population",
     "ProblemArrays",
     "Schedule",
     "best_heap",
     "decode",
+    "draw_durations",
     "evolve_step",
     "init_population",
     "pack",
+    "pack_network",
     "schedule",
+    "simulate",
 ]
 
 _TILE_LANES = 512

@@ -20,7 +20,7 @@ def as_one_function(function: Callable[..., Any]) -> Callable[..., tuple[Any, An
 
     @jax.jit
     def reading_everything(*arguments: Any) -> tuple[Any, Any]:
-        firsts = (leaf[(0,) * leaf.ndim].astype(np.int32) for leaf in jax.tree.leaves(arguments))
+        firsts = (leaf[(0,) * leaf.ndim].astype(np.int32) for leaf in jax.tree.leaves(arguments) if leaf.size)
         return function(*arguments), sum(firsts)
 
     def call(*arguments: Any) -> tuple[Any, Any]:
