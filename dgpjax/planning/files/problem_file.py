@@ -20,7 +20,10 @@ from dgpjax.planning.project.rows import Constraint, Dependency, Row
 from dgpjax.planning.project.work_time import HOUR, MINUTE, WorkTime, evening, morning
 from dgpjax.planning.scheduling.staffing import MAX_DAYS
 
-_FOR_PROJECTS = ("today", "reassign", "ignore_dates", "people", "bookings", "holidays", "column", "encoding", "sheet")
+_FOR_PROJECTS = (
+    *("today", "reassign", "ignore_dates", "people", "bookings", "holidays", "hire"),
+    *("column", "encoding", "sheet", "project_name"),
+)
 
 
 def read(path: Path, options: Options, findings: Findings) -> Project:
