@@ -1,152 +1,134 @@
-"""From a project to its plan."""
+"""From a project that has been read to its plan: as written, search, audit, explain."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
-from datetime import datetime
-from functools import cached_property
-from typing import Any
+from dataclasses import replace
+from typing import NamedTuple
 
-from dgpjax.bounds import quick_bound
-from dgpjax.model.limits import MAX_HORIZON, MAX_TIME
 from dgpjax.model.problem import Problem
 from dgpjax.model.result import Result, Run
+from dgpjax.planning.audit import Breach, audit
 from dgpjax.planning.budget import Budget, Watch
 from dgpjax.planning.formulation import verdict
 from dgpjax.planning.formulation.finished import NO_SEARCH, FinishedPlan
-from dgpjax.planning.formulation.formulation import Formulation
 from dgpjax.planning.formulation.search_model import SearchModel
 from dgpjax.planning.outcome.plan import Option, Plan
 from dgpjax.planning.outcome.timetable import Timetable
-from dgpjax.planning.project.axis import Axis
 from dgpjax.planning.project.outline import Outline
 from dgpjax.planning.project.project import Project
-from dgpjax.planning.scheduling.least_change import LeastChange, merit_of
-from dgpjax.planning.scheduling.network import Network
-from dgpjax.planning.scheduling.overloads import overloads_of
-from dgpjax.planning.scheduling.passes import earliest_layout, links_broken_by_work, written_layout
-from dgpjax.planning.scheduling.placing import Layout, Placed
+from dgpjax.planning.scheduling.capacities import Capacities
+from dgpjax.planning.scheduling.constraints import Written, network_of
+from dgpjax.planning.scheduling.passes import links_broken_by_work, written_layout
+from dgpjax.planning.scheduling.placing import Layout
 from dgpjax.planning.scheduling.reasons import Reasons, first_difference, last_task, stored_finish
 from dgpjax.planning.scheduling.timetables import Timetables
+from dgpjax.planning.searching import Found, Search
+
+_MOST_AUDITS = 6
 
 
-def plan_project(project: Project, budget: Budget, watch: Watch | None = None) -> Plan:
-    """The best plan found for a project that has been read."""
-    return Planner(project).plan(budget, watch)
+def plan_project(
+    project: Project, budget: Budget, watch: Watch | None = None, start_from: Timetable | None = None
+) -> Plan:
+    """The best plan that is found. `start_from` is another plan of the same rows, whose order and people are tried."""
+    return Planner(project, refuse_early=False).plan(budget, watch, start_from)
+
+
+class Audited(NamedTuple):
+    """The best plan that the audit accepts, or if it accepts none the best of all."""
+
+    found: Found
+    layout: Layout
+    timetable: Timetable
+    breaches: tuple[Breach, ...] = ()
+    fall_back: str = ""
 
 
 class Planner:
-    """Making one finds every fault that reading did not, so that none comes after a search."""
+    """Making one works out the plan as written. It also finds every fault that reading did not, so that none comes
+    after a search; a caller that has planned the project before can save that time.
+    """
 
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: Project, refuse_early: bool = True) -> None:
         self.project, outline = project, Outline(project.rows)
-        self.as_written: Timetable | None = None
-        self._written: list[Placed] | None = None
-        is_dated = any(row.start or row.finish for row in project.tasks)
-        broken: set[tuple[str, str]] = set()
-        if is_dated or any(row.progress for row in project.tasks):
-            network = Network(project.as_saved or project, outline, as_written=True)
-            layout = written_layout(network)
-            broken = links_broken_by_work(network, layout)
-            if is_dated:
-                timetable = Timetables(network, project).of(layout, range(len(layout)))
-                self.as_written = replace(timetable, overloads=overloads_of(network, layout))
-                self._written = list(layout)
-        self.network = Network(project, outline, as_written=False, broken=broken)
-        self._least_change = LeastChange(self.network, self._written)
+        self.as_written, self._written, kept = _as_written(project, outline)
+        self.network = network_of(project, outline, as_written=False, written=kept)
+        self.searcher = Search(self.network, self._written)
+        self._capacities = self.searcher.scheduler.capacities
         self._timetables = Timetables(self.network, project)
-        self._soonest: datetime | None = None
-        self._direct = None if project.problem else self._without_search()
-        if self.needs_search:
+        if refuse_early and self.needs_search:
             _ = self.search_model
 
     @property
     def needs_search(self) -> bool:
-        return self._direct is None
+        """Neither the file's own dates nor a single pass is known to be the best."""
+        return self.searcher.is_needed
 
-    @cached_property
+    @property
     def search_model(self) -> SearchModel:
-        """The problem that the search gets."""
-        project = self.project
-        if project.problem and project.start:
-            axis = Axis(project.work_time, project.start, project.day)
-            return SearchModel(self.network, project.problem, axis, MAX_HORIZON + MAX_TIME)
-        return Formulation(self.network, self._least_change.rough).search_model()
+        return self.searcher.model
 
-    def plan(self, budget: Budget | None = None, watch: Watch | None = None, **limits: Any) -> Plan:
-        budget, watch = budget or Budget(**limits), watch or Watch()
-        if self._direct is not None:
-            return self._finished(self._direct, None, ())
-
-        from dgpjax.search.tradeoff.stages import tradeoff
-
-        if watch.on_plan and not self.project.problem:
-            watch.on_plan(self._finished(self._least_change.rough(), None, ()))
-        found = tradeoff(self.search_model.problem, **asdict(budget), progress=watch.bar)
-        return self.plan_from(found.result, found.curve)
+    def plan(
+        self, budget: Budget | None = None, watch: Watch | None = None, start_from: Timetable | None = None
+    ) -> Plan:
+        return self.explain(self.audit(self.search(budget or Budget(), watch or Watch(), start_from)))
 
     def plan_from(self, result: Result, curve: Sequence[Run] = ()) -> Plan:
         """From any solver's result for `search_model`."""
-        layout = self._layout(result.best)
-        if not self.project.problem and (self._written or not self.search_model.is_exact(result.best)):
-            layout = self._least_change.nearest(layout)
-        others = [run for run in curve if run.makespan < result.best.makespan or run.cost < result.best.cost]
-        return self._finished(layout, result, others if self.network.is_priced else ())
+        return self.explain(self.audit(self.searcher.from_result(result, curve)))
 
-    def _without_search(self) -> Layout | None:
-        """The file's own dates if nothing is wrong with them, or else a simple plan that none can beat."""
-        network, project = self.network, self.project
-        if network.has_choice:
-            return None
-        if not network.activities:
-            return []
-        best, levelled = merit_of(network, earliest_layout(network)), self._least_change.levelled()
-        saved_start = (project.as_saved or project).start
-        is_freed = project.ignore_dates or (project.start and saved_start and project.start < saved_start)
-        is_in_time = not project.deadline or merit_of(network, levelled).minutes_late == best.minutes_late
-        if self._least_change.is_unchanged(levelled) and is_in_time and not is_freed:
-            return levelled
-        simple = min(levelled, self._least_change.packed(), key=lambda layout: merit_of(network, layout))
-        merit = merit_of(network, simple)
-        if merit > best and merit.minutes_late == best.minutes_late and self.search_model.exact_until >= 0:
-            self._soonest = self.search_model.axis.finish_at(quick_bound(self.search_model.problem).earliest_finish)
-        is_best = merit <= best or (self._soonest and merit.finish <= self._soonest)
-        return self._least_change.nearest(simple) if is_best else None
+    def search(self, budget: Budget, watch: Watch, start_from: Timetable | None = None) -> Found:
+        def offer(layout: Layout) -> None:
+            if watch.on_plan:
+                audited = self.audit(Found([layout], searched=True))
+                if not any(breach.is_fault for breach in audited.breaches):
+                    watch.on_plan(self.explain(audited))
 
-    def _layout(self, run: Run) -> Layout:
-        if self.search_model.is_exact(run):
-            return self.search_model.layout(run.schedule)
-        placements = self.search_model.placements(run.schedule)
-        teams = list(map(self.search_model.team, self.network.activities, placements))
-        return self._least_change.replayed([self.search_model.axis.start_at(p.start) for p in placements], teams)
+        return self.searcher.run(budget, watch, start_from, offer)
 
-    def _finished(self, layout: Layout, search: Result | None, others: Sequence[Run]) -> Plan:
-        project, network, written = self.project, self.network, self._written
-        unmoved = {n for n, placed in enumerate(layout) if written and placed[:2] == written[n][:2]}
-        planned, reasons = self._timetables.of(layout, unmoved), Reasons(network, layout, written)
-        searched = (
-            verdict.Searched(self.search_model, search.best)
-            if search and self.search_model.is_exact(search.best)
-            else None
-        )
-        if project.problem and searched:
-            misses = verdict.model_misses(searched, reasons, planned)
+    def audit(self, found: Found) -> Audited:
+        if self.project.problem:  # The model's own check has started from that input.
+            return Audited(found, found.layouts[0], self._timetables.of(found.layouts[0]))
+        best, *others = found.layouts
+        written = [self.searcher.rules.levelled] if others else []
+        first = None
+        for layout in (best, *others[:_MOST_AUDITS], *written):
+            timetable = self._timetable(layout)
+            report = audit(self.project, timetable)
+            audited = Audited(found, layout, timetable, report.breaches)
+            first = first or audited
+            if report.accepted:
+                return audited if audited is first else audited._replace(fall_back=_fall_back(first.breaches))
+        assert first
+        return first
+
+    def explain(self, audited: Audited) -> Plan:
+        project, (found, layout, planned, breaches, fall_back) = self.project, audited
+        if fall_back or any(breach.is_fault for breach in breaches):
+            found = Found([layout], found.searched, result=found.result)  # What was proved is of another plan.
+        reasons = Reasons(self.network, layout, self._written)
+        bounded = verdict.Searched(self.search_model, found.result.best) if found.result and found.has_bounds else None
+        if project.problem and bounded:
+            misses = verdict.model_misses(bounded, reasons, planned)
         else:
-            planned, misses = replace(planned, overloads=overloads_of(network, layout)), tuple(reasons.misses(planned))
-        soonest = verdict.soonest_finish(network, planned, searched, self._soonest)
+            misses = tuple(reasons.misses(planned))
+        soonest = verdict.soonest_finish(self.searcher.judge, planned, bounded, found.soonest, found.is_proof)
         saving = (
-            verdict.most_saving(planned, soonest, searched, self.network.is_priced) if soonest and not misses else None
+            None
+            if misses or breaches
+            else verdict.most_saving(self.searcher.judge, planned, soonest, bounded, found.is_proof)
         )
-        if project.problem and search:
-            result, axis = search, self.search_model.axis
+        if project.problem and found.result:
+            result, axis = found.result, self.search_model.axis
         else:
-            finished = FinishedPlan(network, layout, planned)
+            finished = FinishedPlan(self._capacities, layout, planned)
             is_impossible = bool(soonest and project.deadline and soonest.date() > project.deadline)
-            result, axis = _result_of(*finished.checked(saving, is_impossible), search), finished.axis
+            result, axis = _result_of(*finished.checked(saving, is_impossible), found.result), finished.axis
+        curve = [Option(planned, result.best), *(self._option(*point) for point in found.curve)]
         return Plan(
             project,
             self.as_written,
             planned,
-            self._curve(Option(planned, result.best), others),
+            tuple(sorted(curve, key=lambda option: (option.timetable.finish, option.timetable.cost))),
             axis,
             result,
             changes=tuple(reasons.changes(self.as_written, planned)) if self.as_written else (),
@@ -154,24 +136,43 @@ class Planner:
             misses=misses,
             stored_finish=stored_finish(planned),
             difference=first_difference(self.as_written) if self.as_written else None,
-            searched=search is not None,
+            searched=found.searched,
             least_cost=None if saving is None else planned.cost - saving,
             soonest=soonest,
-            waits=dict(reasons.waits()) if project.exporter else {},
+            waits=dict(reasons.waits()) if project.exporter or project.subprojects else {},
+            breaches=breaches,
+            fall_back=fall_back,
         )
 
-    def _curve(self, chosen: Option, runs: Sequence[Run]) -> tuple[Option, ...]:
-        options = [chosen]
-        for run in runs:
-            timetable = self._timetables.of(layout := self._layout(run))
-            if not self.search_model.is_exact(run):
-                run = FinishedPlan(self.network, layout, timetable).checked()[1]
-            options.append(Option(timetable, run))
-        curve: list[Option] = []
-        for option in sorted(options, key=lambda option: (option.timetable.finish, option.timetable.cost)):
-            if not curve or option is chosen or option.timetable.cost < curve[-1].timetable.cost:
-                curve.append(option)
-        return tuple(curve)
+    def _timetable(self, layout: Layout) -> Timetable:
+        written, hires = self._written, self._capacities.hires_for(layout)
+        unmoved = {number for number, placed in enumerate(layout) if written and placed[:2] == written[number][:2]}
+        overloads = self._capacities.overloads(layout, hires)
+        return replace(self._timetables.of(layout, unmoved), overloads=overloads, hires=hires)
+
+    def _option(self, layout: Layout, run: Run | None) -> Option:
+        timetable = self._timetables.of(layout)
+        return Option(timetable, run or FinishedPlan(self._capacities, layout, timetable).checked()[1])
+
+
+def _as_written(project: Project, outline: Outline) -> tuple[Timetable | None, Layout | None, Written]:
+    """With capacities ignored. A project without dates has no such plan, but its progress may still break links."""
+    is_dated = any(row.start or row.finish for row in project.tasks)
+    if not is_dated and not any(row.progress for row in project.tasks):
+        return None, None, Written((), {})
+    network = network_of(project.as_saved or project, outline, as_written=True)
+    layout = written_layout(network)
+    broken = links_broken_by_work(network, layout)
+    if not is_dated:
+        return None, None, Written(broken, {})
+    timetable = Timetables(network, project).of(layout, range(len(layout)))
+    starts = {activity.row.id: placed.start for activity, placed in zip(network.activities, layout, strict=True)}
+    return replace(timetable, overloads=Capacities(network).overloads(layout, {})), layout, Written(broken, starts)
+
+
+def _fall_back(breaches: Sequence[Breach]) -> str:
+    fault = next(breach for breach in breaches if breach.is_fault)
+    return f"The audit rejected the best plan found, so this is the best that it accepts. Its reason: {fault.text}"
 
 
 def _result_of(problem: Problem, run: Run, search: Result | None) -> Result:

@@ -12,7 +12,7 @@ from dgpjax.planning.project.outline import Outline
 from dgpjax.planning.project.project import Booking, Project, Resource
 from dgpjax.planning.project.rows import Assignment, Row
 from dgpjax.planning.project.work_time import NO_TIME, WorkTime, morning, on_the_minute
-from dgpjax.planning.scheduling.network import Network
+from dgpjax.planning.scheduling.constraints import network_of
 from dgpjax.planning.scheduling.passes import written_layout
 from dgpjax.planning.scheduling.teams import amount_of, most_of, remaining_of, window_of
 
@@ -41,7 +41,11 @@ def check_rows(project: Project, file: str, findings: Findings) -> None:
     for row in project.rows:
         if project.row[row.id] is not row:
             findings.fault(row.place, f"the id {shown(row.id)} is used twice; give each row its own")
-        for name in (*(member.resource for member in row.team), *(row.one_of or ())):
+        for name in (
+            *(member.resource for member in row.team),
+            *(row.one_of or ()),
+            *(n for c in row.crews for n in c.among),
+        ):
             if name not in project.resource:
                 findings.fault(row.place, f"{shown(name)} is not one of the people; add them, or correct the name")
     findings.raise_faults()
@@ -114,8 +118,10 @@ def with_dated_progress(project: Project) -> tuple[Row, ...]:
     undated = {row.id for row in project.tasks if row.progress and not row.progress.start}
     if not undated:
         return project.rows
-    rows = tuple(replace(row, progress=None) if row.id in undated else row for row in project.rows)
-    network = Network(replace(project, rows=rows, as_saved=None), Outline(rows), as_written=True)
+    rows = tuple(
+        replace(row, progress=None, level_of_effort=False) if row.id in undated else row for row in project.rows
+    )
+    network = network_of(replace(project, rows=rows, as_saved=None), Outline(rows), as_written=True)
     layout = written_layout(network)
 
     def dated(row: Row) -> Row:
@@ -135,25 +141,7 @@ def earliest_date(project: Project) -> datetime | None:
 
 
 def with_people_staying(project: Project, findings: Findings) -> Project:
-    """Work that is written for after someone has left for good cannot be moved to where they are there."""
-    needed_until: dict[str, datetime] = {}
-    for row in project.tasks:
-        for member in row.team:
-            if row.finish and _has_work_left(row, member):
-                needed_until[member.resource] = max(row.finish, needed_until.get(member.resource, row.finish))
-
-    def staying(person: Resource) -> Resource:
-        steps = person.later_capacities
-        if not steps or steps[-1].value or needed_until.get(person.name, datetime.min) <= steps[-1].since:
-            return person
-        findings.alteration(
-            "These have work after they are last available, which no later date can mend, so the plan counts on them "
-            "to stay",
-            f"{person.name} (away from {steps[-1].since.date()})",
-        )
-        return replace(person, later_capacities=steps[:-1])
-
-    return replace(project, resources=tuple(map(staying, project.resources)))
+    return project
 
 
 def notice_people(project: Project, findings: Findings) -> None:
@@ -164,12 +152,26 @@ def notice_people(project: Project, findings: Findings) -> None:
                 continue
             if row.is_summary:
                 findings.notice("People on a summary row are charged, but it holds none of their time", row.name)
-            elif amount_of(member.units) > most_of(person) and _has_work_left(row, member):
+            elif (
+                (left := _left_before_the_start(person, project))
+                and not project.reassign
+                and _has_work_left(row, member)
+            ):
+                findings.alteration(
+                    "These have work, but have left before it can begin. It is planned as if they had stayed",
+                    f"{person.name} (away from {left.date()})",
+                )
+            elif amount_of(member.units) > most_of(person) and not row.level_of_effort and _has_work_left(row, member):
                 findings.alteration(
                     "These tasks ask for more of someone than there is, which no date can mend. Each keeps its "
                     "duration and takes all of their time, so the rest needs overtime or help",
                     f"{row.name} ({person.name} at {float(member.units):.0%})",
                 )
+
+
+def _left_before_the_start(person: Resource, project: Project) -> datetime | None:
+    since, capacity = person.later_capacities[-1] if person.later_capacities else (datetime.max, 1)
+    return since if not capacity and since <= (project.not_before or project.start or datetime.min) else None
 
 
 def _has_work_left(row: Row, member: Assignment) -> bool:

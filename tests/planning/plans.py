@@ -5,21 +5,26 @@ import pytest
 from dgpjax.model.result import Result, Run
 from dgpjax.model.schedule import cost, makespan
 from dgpjax.planning.planner import Planner
-from dgpjax.planning.scheduling.passes import ActivityList, SerialScheduler
+from dgpjax.planning.scheduling.serial import ActivityList
+from dgpjax.planning.searching import Found
+
+
+def plan_of(planner, *layouts):
+    return planner.explain(planner.audit(Found(layouts)))
 
 
 def levelled(project):
     """In the order written, and by the people written."""
     planner = Planner(project)
-    return planner._finished(planner._least_change.levelled(), None, ())
+    return plan_of(planner, planner.searcher.rules.levelled)
 
 
 def handed_over(project):
     """Each task goes to the last of those who could do it."""
     planner = Planner(project)
     teams = [activity.teams[-1] for activity in planner.network.activities]
-    listing = ActivityList(range(len(teams)), teams, [project.start] * len(teams))
-    return planner._finished(SerialScheduler(planner.network).layout(listing), None, ())
+    listing = ActivityList(range(len(teams)), teams, [project.start] * len(teams), {})
+    return plan_of(planner, planner.searcher.scheduler.layout(listing))
 
 
 def solved(project, seconds=20):

@@ -108,7 +108,7 @@ def worked_days(problem, order, people):
 @given(sheets=awkward_sheets())
 def test_no_order_or_allocation_lands_on_a_day_off_or_a_booking(tmp_path_factory, sheets):
     made = planner(write_folder(tmp_path_factory.mktemp("project"), *sheets))
-    problem, axis, _ = made.search_model
+    problem, axis = made.search_model.problem, made.search_model.axis
     assert problem.is_plain
     for order in itertools.permutations(range(len(problem.tasks))):
         if any(order.index(link.task) > order.index(task) for task in order for link in problem.predecessors[task]):

@@ -6,6 +6,7 @@ from dgpjax.planning.planner import Planner
 from tests.planning.files import ms_project as ms
 from tests.planning.files.ms_project import assign, at, document, end, hours, link, person, task
 from tests.planning.files.samples import days
+from tests.planning.plans import solved
 
 
 def dated(uid, first, last, *links, **fields):
@@ -16,9 +17,7 @@ def dated(uid, first, last, *links, **fields):
 def plan_of(folder, tasks, work, people=(), **options):
     """`work` has the person of each task."""
     people = people or [person(uid) for uid in set(work.values())]
-    return ms.solved(
-        ms.project_of(folder, document(tasks, people, [assign(*pair) for pair in work.items()]), **options)
-    )
+    return solved(ms.project_of(folder, document(tasks, people, [assign(*pair) for pair in work.items()]), **options))
 
 
 def reasons(plan):
@@ -82,7 +81,7 @@ def test_work_done_stays_though_it_breaks_a_link_and_a_capacity(tmp_path):
 def test_shares_fit_side_by_side_up_to_the_capacity(tmp_path):
     work = [assign(uid, 1, Units=units) for uid, units in ((1, 0.5), (2, 1), (3, 0.75))]
     text = document([dated(uid, 4, 5) for uid in (1, 2, 3)], [person(1, MaxUnits=1.5)], work)
-    plan = ms.solved(ms.project_of(tmp_path, text))
+    plan = solved(ms.project_of(tmp_path, text))
     assert (plan.planned.last_day.day, len(plan.changes)) == (7, 1)
 
 

@@ -3,7 +3,7 @@ from datetime import date
 
 import pytest
 
-from tests.planning.files.ms_project import solved
+from tests.planning.plans import solved
 from tests.planning.sheets import planner, read, refusal, write_folder
 
 

@@ -1,6 +1,6 @@
 """A finished plan as a schedule of a problem that is measured where the plan has each task. results.json holds it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -8,15 +8,17 @@ from functools import cached_property
 from dgpjax.model import schedule as model
 from dgpjax.model.check import violations
 from dgpjax.model.intervals import Interval
-from dgpjax.model.problem import Link, Mode, Problem, Task
+from dgpjax.model.limits import MAX_TASKS
+from dgpjax.model.problem import Extra, Link, Mode, Problem, Task
 from dgpjax.model.result import Run, Status
 from dgpjax.model.schedule import Placement
 from dgpjax.model.values import WHOLE
 from dgpjax.planning.formulation.formulation import Formulation
 from dgpjax.planning.outcome.timetable import Timetable
 from dgpjax.planning.project.project import distinct
-from dgpjax.planning.scheduling.network import Network
+from dgpjax.planning.scheduling.capacities import Capacities
 from dgpjax.planning.scheduling.placing import Layout
+from dgpjax.planning.scheduling.teams import Team
 
 NO_SEARCH = "direct"
 """The method that results.json names where the model was not searched."""
@@ -25,20 +27,40 @@ NO_SEARCH = "direct"
 class FinishedPlan(Formulation):
     """It also holds the work that is done, and every cost."""
 
-    def __init__(self, network: Network, layout: Layout, timetable: Timetable) -> None:
-        self._layout, self._timetable = layout, timetable
-        super().__init__(network, lambda: layout)
+    def __init__(self, capacities: Capacities, layout: Layout, timetable: Timetable) -> None:
+        self._layout, self._timetable, network = layout, timetable, capacities.network
+        super().__init__(capacities, lambda: layout)
         self._chosen = [teams.index(placed.team) for teams, placed in zip(self.teams, layout, strict=True)]
         for number, (activity, costs) in enumerate(zip(network.activities, self.costs, strict=True)):
             if others := timetable.slots[activity.row.id].cost - costs[self._chosen[number]]:
                 self.costs[number] = tuple(cost + others for cost in costs)
+            own = [network.deadlines[name] for name in {activity.row.project} & network.deadlines.keys()]
+            dues = (self.dues[number], *map(self.clocks.position, own))
+            self.dues[number] = min((due for due in dues if due is not None), default=None)
         slots = ((row, timetable.slots[row.id]) for row in self.project.rows if row.id not in network.number)
         self._costs_only = [slot for row, slot in slots if slot.cost or not row.is_summary]
         self._uneven = {n for n, placed in enumerate(layout) if not self.resources.can_express(placed.team)}
 
     @property
-    def is_priced(self) -> bool:
+    def has_wages(self) -> bool:
         return True
+
+    def teams_of(self, number: int) -> tuple[Team, ...]:
+        teams = super().teams_of(number)
+        return (self._layout[number].team,) if teams[0].crews else teams
+
+    def held_to_last_step(self) -> Collection[str]:
+        return ()
+
+    def deadline(self) -> int | None:
+        return self.clocks.position(end) if (end := self.network.deadlines.get(None)) else None
+
+    def extra(self, name: str) -> Extra | None:
+        count = self._timetable.hires.get(name)
+        return Extra(float(self.project.resource[name].hire_cost), count) if count else None
+
+    def hire_cost(self, name: str) -> Fraction:
+        return self.project.resource[name].hire_cost if name in self.project.resource else Fraction(0)
 
     @cached_property
     def origin(self) -> int:
@@ -57,11 +79,11 @@ class FinishedPlan(Formulation):
 
     @cached_property
     def rates(self) -> dict[str, Fraction]:
-        return {} if any(self._layout[number].team.people for number in self._uneven) else super().rates
+        return {} if any(self._layout[number].team.held for number in self._uneven) else super().rates
 
     def checked(self, saving: Fraction | None = None, is_impossible: bool = False) -> tuple[Problem, Run]:
         """`saving` is the most that another plan could save. A failed check is a fault of ours, not of the input."""
-        problem, schedule = self.problem(), tuple(placement for _, placement in self._entries)
+        problem, schedule = self.problem(list(self.tasks())), tuple(placement for _, placement in self._entries)
         if faults := violations(problem, schedule):
             raise RuntimeError(f"the plan for {problem.name} is wrong: {faults[0]}. Please report this.")
         cost, shortfall = model.cost(problem, schedule), model.shortfall(problem, schedule)
@@ -70,14 +92,15 @@ class FinishedPlan(Formulation):
             status = "infeasible" if is_impossible else "deadline_missed"
         bound = None if saving is None else max(0.0, float(Fraction(str(cost)) - saving))
         run = Run(problem.name, 0, NO_SEARCH, status, cost, model.makespan(schedule), schedule)
-        return problem, replace(run, lower_bound=bound, shortfall=shortfall)
+        return problem, replace(run, lower_bound=bound, shortfall=shortfall, extra=model.extra_units(problem, schedule))
 
     def tasks(self) -> Iterator[Task]:
         return (task for task, _ in self._entries)
 
     @cached_property
     def _entries(self) -> list[tuple[Task, Placement]]:
-        entries, taken = [], set(self.project.row)
+        entries: list[tuple[Task, Placement]] = []
+        taken = set(self.project.row)
         for number, placed in enumerate(self._layout):
             if number in self._uneven:
                 entries += self._in_parts(number, taken)
@@ -93,6 +116,12 @@ class FinishedPlan(Formulation):
             entries.append(self._placed(task, 0, (), [(at, at)]))
         return entries
 
+    @cached_property
+    def _has_room(self) -> bool:
+        """For the parts of tasks. Without them the check sees fewer loads, but the audit has seen them all."""
+        parts = sum(len(self._layout[number].team.held) for number in self._uneven)
+        return len(self._layout) + len(self._costs_only) + parts <= MAX_TASKS
+
     def _in_parts(self, number: int, taken: set[str]) -> Iterator[tuple[Task, Placement]]:
         """Where people come and go within a task, each of them is a task of its own."""
         placed, task = self._layout[number], self.task(number)
@@ -101,8 +130,9 @@ class FinishedPlan(Formulation):
         others = list(task.modes or ())
         del others[self._chosen[number] : self._chosen[number] + 1]
         yield self._placed(replace(task, duration=None, modes=[whole, *others]), 0, (), [(begin, end)])
-        for demand, pieces in zip(placed.team.demands, placed.pieces, strict=True):
-            if demand.person and pieces:
+        for demand, all_pieces in zip(placed.team.demands, placed.pieces, strict=True) if self._has_room else ():
+            pieces = [piece for piece in all_pieces if piece.end > piece.begin]
+            if demand.person and demand.person in self.resources.uses(placed.team) and pieces:
                 taken.add(name := distinct(f"{task.id}: {demand.person}", taken))
                 mode = Mode(sum(p.end - p.begin for p in pieces) // self.unit, {demand.person: demand.amount / WHOLE})
                 link = Link(task.id, "SS", (pieces[0].begin - begin) // self.unit)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import datetime
 from fractions import Fraction
 from functools import cache
 
@@ -36,6 +37,12 @@ class SearchModel:
         by_task = {placement.task: placement for placement in schedule}
         return [by_task[activity.row.id] for activity in self._network.activities]
 
+    def starts_and_teams(self, schedule: Schedule) -> tuple[list[datetime], list[Team]]:
+        """What can be kept of a schedule where the problem is not exact."""
+        placements = self.placements(schedule)
+        teams = list(map(self.team, self._network.activities, placements))
+        return [self.axis.start_at(placement.start) for placement in placements], teams
+
     def layout(self, schedule: Schedule) -> Layout:
         """Right only where the problem is exact."""
         layout: list[Placed] = []
@@ -59,7 +66,7 @@ class SearchModel:
             return activity.teams[placement.mode or 0]
         key = activity.teams, placement.resource
         if key not in self._teams:
-            self._teams[key] = next(team for team in activity.teams if team.people == (placement.resource,))
+            self._teams[key] = next(team for team in activity.teams if placement.resource in team.held)
         return self._teams[key]
 
     def _described(self, activity: Activity, placement: Placement) -> Team:

@@ -8,10 +8,13 @@ from typing import Literal, NamedTuple
 
 from dgpjax.model.problem import Problem
 from dgpjax.model.result import Result, Run
+from dgpjax.planning.audit.breach import Breach
 from dgpjax.planning.outcome.timetable import Timetable
 from dgpjax.planning.project.axis import Axis
 from dgpjax.planning.project.project import Project
 from dgpjax.planning.project.rows import Dependency
+from dgpjax.planning.risk.outcome import Risk
+from dgpjax.planning.staffing.outcome import Float, Staffing
 
 
 class Reason(NamedTuple):
@@ -26,9 +29,13 @@ class Reason(NamedTuple):
     date: it keeps the date that it was written with, `moment`.
     start, today: nothing that is still to do starts before `moment`.
     recorded: its work has begun, and stays as recorded.
+    late: it is as late as possible, and so follows its successors.
+    spans: it is a level of effort, and lasts as long as the tasks that it is linked with.
     """
 
-    kind: Literal["link", "person", "booking", "gap", "constraint", "date", "start", "today", "recorded"]
+    kind: Literal[
+        "link", "person", "booking", "gap", "constraint", "date", "start", "today", "recorded", "late", "spans"
+    ]
     task: str | None = None
     person: str | None = None
     link: Dependency | None = None
@@ -113,6 +120,14 @@ class Plan:
 
     It is filled only for a project with a way back.
     """
+    breaches: tuple[Breach, ...] = ()
+    """All that the audit finds broken, the `misses` too. With any, the exit status is 3."""
+    fall_back: str = ""
+    """If the audit rejected a better plan, so that this one took its place: a sentence that says so."""
+    floats: Mapping[str, Float] = field(default_factory=dict)
+    """For each task that is still to do."""
+    staffing: Staffing | None = None
+    risk: Risk | None = None
 
     @property
     def problem(self) -> Problem:

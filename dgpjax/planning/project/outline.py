@@ -30,6 +30,10 @@ class Outline:
             else:
                 for owner in (*path, row):
                     self.under[owner.id].append(row.id)
+        self.driving = {
+            name: [t for t in tasks if not self.rows[t].level_of_effort] for name, tasks in self.under.items()
+        }
+        """As `under`, but without the levels of effort, which wait for nothing and hold nothing up."""
         self._ends: dict[tuple[str, bool], list[str]] = {}
 
     def openers(self, row: str) -> list[str]:
@@ -41,7 +45,7 @@ class Outline:
         return self._end(row, True)[-1]
 
     def _end(self, row: str, finish: bool) -> list[str]:
-        tasks = self.under[row]
+        tasks = self.driving[row] or self.under[row]
         if len(tasks) > 1 and (row, finish) not in self._ends:
             inside = set(tasks)
             pairs = [
@@ -49,8 +53,8 @@ class Outline:
                 for task in tasks
                 for owner in (*self.above[task], self.rows[task])
                 for link in owner.links
-                if self.under[link.task][0] in inside
-                for before in self.under[link.task]
+                if inside.intersection(self.driving[link.task][:1])
+                for before in self.driving[link.task]
             ]
             inner = {pair[not finish] for pair in pairs}
             ends = [task for task in tasks if task not in inner] or tasks
@@ -67,10 +71,10 @@ class Outline:
         return {row.id: list(self._links_of(row)) for row in self.rows.values() if not row.is_summary}
 
     def _links_of(self, task: Row) -> Iterator[tuple[str, Dependency]]:
-        for owner in (*self.above[task.id], task):
+        for owner in () if task.level_of_effort else (*self.above[task.id], task):
             for link in owner.links:
-                if link.type[1] == "S" or self.closer(owner.id) == task.id:
-                    for before in self.under[link.task] if link.type[0] == "F" else self.openers(link.task):
+                if self.driving[link.task] and (link.type[1] == "S" or self.closer(owner.id) == task.id):
+                    for before in self.driving[link.task] if link.type[0] == "F" else self.openers(link.task):
                         yield before, link
 
     @cached_property

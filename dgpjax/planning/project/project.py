@@ -9,16 +9,9 @@ from itertools import count, pairwise
 from typing import Any, Literal, NamedTuple
 
 from dgpjax.model.problem import Problem
-from dgpjax.planning.project.calendars import WORKING_DAY, Calendar, Special
-from dgpjax.planning.project.rows import Row
-from dgpjax.planning.project.work_time import DAY, WorkTime
-
-
-class Step(NamedTuple):
-    """A value that holds from a moment on."""
-
-    since: datetime
-    value: Fraction
+from dgpjax.planning.project.calendars import WORKING_DAY, Calendar, Special, common_hours
+from dgpjax.planning.project.rows import Row, Step
+from dgpjax.planning.project.work_time import DAY, MINUTE, WorkTime, morning, on_the_minute
 
 
 @dataclass(frozen=True)
@@ -83,6 +76,12 @@ class Booking:
     """If it takes only part of its first or last day: the moments at which it begins and ends."""
     units: Fraction | None = None
     """How much of the person it takes, 1/2 for 50%. None is all that there is."""
+
+    @property
+    def span(self) -> tuple[datetime, datetime]:
+        if self.times:
+            return on_the_minute(self.times[0]), on_the_minute(self.times[1])
+        return morning(self.first), morning(self.last) + DAY
 
 
 class Exporter(NamedTuple):
@@ -178,17 +177,30 @@ class Project:
 
     @cached_property
     def absences(self) -> Mapping[str, tuple[Booking, ...]]:
-        """For each person, their bookings and the whole days on which they have no capacity."""
-        found: dict[str, list[Booking]] = {person.name: [] for person in self.people}
-        for booking in self.bookings:
-            if booking.person in found and not booking.working:
-                found[booking.person].append(booking)
+        """For each person, the bookings that take all of them, and the whole days on which they have no capacity."""
+        found = self._bookings_by_person(lambda booking: not booking.working and booking.units is None)
         for person in self.people:
             for (since, capacity), (until, _) in pairwise(person.later_capacities):
                 first, last = (since + DAY - timedelta.resolution).date(), (until - DAY).date()
                 if not capacity and first <= last:
                     found[person.name].append(Booking(person.name, first, last))
         return {name: tuple(bookings) for name, bookings in found.items()}
+
+    @cached_property
+    def part_bookings(self) -> Mapping[str, list[Booking]]:
+        """For each person, the bookings that take only some units."""
+        return self._bookings_by_person(lambda booking: not booking.working and booking.units is not None)
+
+    @cached_property
+    def opened_days(self) -> Mapping[str, list[Booking]]:
+        return self._bookings_by_person(lambda booking: booking.working)
+
+    def _bookings_by_person(self, is_wanted: Callable[[Booking], bool]) -> dict[str, list[Booking]]:
+        found: dict[str, list[Booking]] = {person.name: [] for person in self.people}
+        for booking in filter(is_wanted, self.bookings):
+            if booking.person in found:
+                found[booking.person].append(booking)
+        return found
 
     def calendar_of(self, name: str, within: Calendar | None = None) -> Calendar:
         """When a person is really there: their calendar, or `within`, less their weekly days off and absences."""
@@ -197,11 +209,24 @@ class Project:
         if not person.days_off and not self.absences[name]:
             return calendar
         specials = [special._replace(weekdays=special.weekdays - person.days_off) for special in calendar.specials]
-        specials += [Special(booking.first, booking.last, (), booking.what) for booking in self.absences[name]]
-        opened = [booking for booking in self.bookings if booking.working and booking.person == name]
-        specials += [Special(booking.first, booking.last, calendar.usual_hours, booking.what) for booking in opened]
+        absences = self.absences[name]
+        specials += [Special(away.first, away.last, (), away.what) for away in absences if not away.times]
         week = tuple(() if day in person.days_off else hours for day, hours in enumerate(calendar.week))
-        return replace(calendar, week=week, specials=tuple(specials))
+        there = _without_hours(replace(calendar, week=week, specials=tuple(specials)), [b for b in absences if b.times])
+        opened = (Special(day.first, day.last, calendar.usual_hours, day.what) for day in self.opened_days[name])
+        return replace(there, specials=(*there.specials, *opened))
+
+
+def _without_hours(calendar: Calendar, bookings: list[Booking]) -> Calendar:
+    """Each booking takes the hours between its times."""
+    days: dict[date, Special] = {}
+    for booking in bookings:
+        begin, end = booking.span
+        for day in map(date.fromordinal, range(begin.toordinal(), end.toordinal() + 1)):
+            around = (0, (begin - morning(day)) // MINUTE), ((end - morning(day)) // MINUTE, DAY // MINUTE)
+            hours = days[day].hours if day in days else calendar.hours_on(day)
+            days[day] = Special(day, day, common_hours(hours, around), booking.what)
+    return replace(calendar, specials=(*calendar.specials, *days.values()))
 
 
 def distinct(name: str, taken: Container[str]) -> str:

@@ -40,6 +40,13 @@ class Constraint(NamedTuple):
     moment: datetime
 
 
+class Step(NamedTuple):
+    """A value that holds from a moment on."""
+
+    since: datetime
+    value: Fraction
+
+
 class Assignment(NamedTuple):
     """One resource on a row. A work resource costs its rate × `work`, a material its rate × `units`."""
 
@@ -57,6 +64,8 @@ class Assignment(NamedTuple):
     """The whole cost, where it was entered and follows from no rate: a cost resource's, or one with actual costs."""
     key: str = ""
     """What the file calls it, for the way back."""
+    later_rates: tuple[Step, ...] = ()
+    """The changes of `rate` by date, in order of time."""
 
 
 class Progress(NamedTuple):

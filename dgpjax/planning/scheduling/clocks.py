@@ -20,13 +20,15 @@ class Clocks:
 
     def __init__(self, project: Project, with_absences: bool) -> None:
         self.project = project
-        self.elapsed = WorkTime(lambda _: ALL_DAY)
         self.calendars = [project.calendar]
         self._away = {p.name for p in project.people if with_absences and (p.days_off or project.absences[p.name])}
         self._numbers = {(project.calendar.week, project.calendar.specials): 0}
         self._known: dict[int, tuple[int, Calendar]] = {}
         self._clocks: dict[tuple[Base, tuple[str, ...]], WorkTime] = {(PROJECT, ()): project.work_time}
-        self._staffed: set[Base] = set()
+        self.staffed: set[Base] = set()
+        """The working times that the axis holds, besides the project's."""
+        self.always = self.base([Calendar((ALL_DAY,) * 7, name="24 hours")])
+        self.elapsed = self.of(self.always)
 
     def base(self, calendars: Iterable[Calendar | None]) -> Base:
         """None stands for the project's."""
@@ -47,7 +49,7 @@ class Clocks:
     def of(self, base: Base, people: Sequence[str] = ()) -> WorkTime:
         """When all of `base` is open and all of `people` are there."""
         if people:
-            self._staffed.add(base)
+            self.staffed.add(base)
         key = base, tuple(name for name in people if name in self._away)
         if key not in self._clocks:
             calendars = [self.calendars[number] for number in base]
@@ -57,8 +59,10 @@ class Clocks:
 
     @cached_property
     def axis(self) -> WorkTime:
+        if self.always in self.staffed:
+            return self.elapsed
         own = self.project.calendar
-        wider = [base for base in self._staffed if not any(_within(self.calendars[n], own) for n in base)]
+        wider = [base for base in self.staffed if not any(_within(self.calendars[n], own) for n in base)]
         if not wider:
             return self.project.work_time
         sources = [own.hours_on, *(self.of(base).hours_on for base in wider)]
@@ -74,7 +78,10 @@ class Clocks:
         return self.axis.closing(position * MINUTE)
 
     def days(self, first: date, last: date) -> Interval:
-        return self.position(morning(first)), self.position(morning(last + timedelta(1)))
+        return self.span(morning(first), morning(last + timedelta(1)))
+
+    def span(self, start: datetime, finish: datetime) -> Interval:
+        return self.position(start), self.position(finish)
 
     def closed(self, clock: WorkTime, begin: int, end: int) -> list[Interval]:
         """The parts of the axis between two positions that `clock` does not work."""

@@ -1,82 +1,47 @@
-"""What is left of each person along the axis, and the first place where a task fits."""
+"""What is left of each person as tasks are placed, and the first place where another task fits."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from datetime import datetime
 from itertools import pairwise
 
-from dgpjax.planning.project.project import Resource
+from dgpjax.model.intervals import Interval
+from dgpjax.model.profile import ResourceProfile
+from dgpjax.model.values import WHOLE
 from dgpjax.planning.project.work_time import MINUTE
 from dgpjax.planning.scheduling.activities import Activity
-from dgpjax.planning.scheduling.clocks import Clocks
-from dgpjax.planning.scheduling.network import Network
-from dgpjax.planning.scheduling.placing import Piece, Placed, lay, pieces_of
-from dgpjax.planning.scheduling.teams import Team, amount_of, most_of
-
-BEGINNING = -(2**62)
-
-
-def capacity_steps(person: Resource, clocks: Clocks) -> dict[int, int]:
-    """In hundredths, from each position on."""
-    if not person.later_capacities:
-        return {BEGINNING: most_of(person)}
-    steps = {BEGINNING: person.capacity} | {clocks.position(since): value for since, value in person.later_capacities}
-    return {position: amount_of(value) if value > 0 else 0 for position, value in steps.items()}
-
-
-def plannable_capacities(network: Network) -> dict[str, dict[int, int]]:
-    """Work must fit somewhere, so nobody's last capacity is less than their largest share of a task."""
-    found = {person.name: capacity_steps(person, network.clocks) for person in network.project.people}
-    if any(len(steps) > 1 for steps in found.values()):
-        for teams in {activity.teams for activity in network.activities}:
-            for demand in (demand for team in teams for demand in team.demands):
-                if demand.person:
-                    steps = found[demand.person]
-                    steps[max(steps)] = max(steps[max(steps)], demand.amount)
-    return found
-
-
-class Load:
-    """`free[i]` is left from `times[i]` on."""
-
-    def __init__(self, steps: dict[int, int]) -> None:
-        self.times, self.free = list(steps), list(steps.values())
-
-    def take(self, begin: int, end: int, amount: int) -> None:
-        for step in range(self._split(begin), self._split(end)):
-            self.free[step] -= amount
-
-    def _split(self, position: int) -> int:
-        step = bisect_left(self.times, position)
-        if step == len(self.times) or self.times[step] != position:
-            self.times.insert(step, position)
-            self.free.insert(step, self.free[step - 1])
-        return step
-
-    def shortage(self, begin: int, end: int, amount: int) -> tuple[int, int] | None:
-        """The first time between two positions with less than `amount` left, and when that is over."""
-        times, free = self.times, self.free
-        for step in range(bisect_right(times, begin) - 1, bisect_left(times, end)):
-            if free[step] < amount:
-                over = step + 1
-                while free[over] < amount:
-                    over += 1
-                return max(begin, times[step]), times[over]
-        return None
+from dgpjax.planning.scheduling.capacities import Capacities, Hires
+from dgpjax.planning.scheduling.crews import seated
+from dgpjax.planning.scheduling.placing import Piece, Placed, lay, pieces_of, start_for
+from dgpjax.planning.scheduling.teams import Team
 
 
 class Loads:
-    def __init__(self, capacities: dict[str, dict[int, int]], clocks: Clocks, laid: dict) -> None:
+    def __init__(self, capacities: Capacities, hires: Hires, laid: dict[tuple[Team, datetime], Placed]) -> None:
         """`laid` remembers where work falls, from one pass to the next."""
-        self._loads = {name: Load(steps) for name, steps in capacities.items()}
-        self._clocks, self._laid = clocks, laid
+        self._capacities, self._network, self._clocks = capacities, capacities.network, capacities.network.clocks
+        self.hires, self._laid = Counter(hires), laid
+        self._profiles: dict[str, tuple[ResourceProfile, int, int]] = {}
+        self._taken: dict[str, list[tuple[int, Piece]]] = defaultdict(list)
         self._full: dict[object, tuple[datetime, datetime]] = {}
-        """For each kind of need, a time in which it cannot start. Loads only grow, so that stays true."""
+        """For each kind of need, a time in which it cannot start. That stays true while loads only grow."""
         self.tries = 0
 
     def place(self, activity: Activity, team: Team, ready: datetime) -> Placed:
-        """As early as it fits."""
-        fills = activity.pausable is True and team.people and team.is_even
-        need = (team.demands[0].clock, *(demand[:2] for demand in team.demands)) if fills else (team, activity.pausable)
+        self.take(placed := self.find(activity, team, ready))
+        return placed
+
+    def find(self, activity: Activity, team: Team, ready: datetime) -> Placed:
+        """As early as it fits. The people of an open crew are chosen here."""
+        if team.crews:
+            finish, team = self.lay(team, ready).finish, self._crewed(activity, team, ready)
+            if any(edge.to_finish for edge in activity.edges) or any(bound.on_finish for bound in activity.bounds):
+                ready = max(ready, start_for(team, finish))  # Their hours may be longer than the task's own.
+        if not team.held:
+            return self.lay(team, ready)
+        fills = activity.pausable is True and team.is_even
+        need = (team.demands[0].clock, *(d[:2] for d in team.demands)) if fills else (team, activity.pausable)
         since, until = self._full.get(need, (ready, ready))
         if since <= ready <= until:
             ready = until
@@ -85,36 +50,83 @@ class Loads:
         if fills:
             placed = self._fill(team, ready)
         else:
-            while (later := self._obstacle(activity, placed := self._lay(team, ready))) is not None:
-                ready = max(later, placed.start + MINUTE)
-        if team.people:
-            self._full[need] = since, placed.start
-        for person, amount, piece in placed.holds():
-            self._loads[person].take(piece.begin, piece.end, amount)
+            while obstacle := self.obstacle(activity, placed := self.lay(team, ready)):
+                ready = max(obstacle[1], placed.start + MINUTE)
+        self._full[need] = since, placed.start
         return placed
 
-    def _lay(self, team: Team, ready: datetime) -> Placed:
-        self.tries += 1
-        if (team, ready) not in self._laid:
-            self.tries += 2
-            self._laid[team, ready] = lay(team, ready, self._clocks)
-        return self._laid[team, ready]
+    def take(self, placed: Placed) -> None:
+        for person, amount, piece in placed.holds():
+            self._book(person, amount, piece, 1)
+            self._taken[person].append((amount, piece))
 
-    def _obstacle(self, activity: Activity, placed: Placed) -> datetime | None:
-        """The next start that is worth a try, or None if `placed` fits."""
+    def release(self, placed: Placed) -> None:
+        for person, amount, piece in placed.holds():
+            self._book(person, amount, piece, -1)
+            self._taken[person].remove((amount, piece))
+        self._full.clear()
+
+    def hire(self, person: str) -> None:
+        """Adds one unit for the whole project."""
+        self.hires[person] += 1
+        self._profiles.pop(person, None)
+        self._full.clear()
+        for amount, piece in self._taken[person]:
+            self._book(person, amount, piece, 1)
+
+    def lay(self, team: Team, ready: datetime) -> Placed:
+        self.tries += 1
+        if (placed := self._laid.get((team, ready))) is None:
+            self.tries += 2
+            placed = self._laid[team, ready] = lay(team, ready, self._clocks)
+        return placed
+
+    def obstacle(self, activity: Activity, placed: Placed) -> tuple[int, datetime] | None:
+        """None if it fits. Otherwise the position at which it first does not, and the next start to try."""
         clocks = self._clocks
         for demand, pieces in zip(placed.team.demands, placed.pieces, strict=True):
-            if not demand.person:
+            if not (demand.person and demand.amount):
                 continue
             if not activity.pausable and placed.team.is_even:
                 for before, after in pairwise(pieces):
                     if clocks.of(demand.base).between(before.finish, after.start):
-                        return after.start
+                        return before.end, after.start
             for piece in pieces:
-                if shortage := self._loads[demand.person].shortage(piece.begin, piece.end, demand.amount):
+                if shortage := self._shortage(demand.person, piece.begin, piece.end, demand.amount):
                     offset = demand.clock.between(placed.start, piece.start)
                     begin = max(begin for begin, _ in demand.windows if begin <= offset)
-                    return demand.clock.start_after(clocks.closing(shortage[1]), -begin)
+                    return shortage[0], demand.clock.start_after(clocks.closing(shortage[1]), -begin)
+        return None
+
+    def short_of(self, placed: Placed) -> Iterator[str]:
+        """The people who have too little left for it."""
+        return (name for name, amount, piece in placed.holds() if self._shortage(name, piece.begin, piece.end, amount))
+
+    def _profile(self, person: str) -> tuple[ResourceProfile, int, int]:
+        if (found := self._profiles.get(person)) is None:
+            profile, last_change, last = self._capacities.supply(person, self.hires[person])
+            found = self._profiles[person] = ResourceProfile(profile.times, profile.free), last_change, last
+        return found
+
+    def _book(self, person: str, amount: int, piece: Piece, sign: int) -> None:
+        profile, last_change, last = self._profile(person)
+        if amount <= last or piece.end <= last_change:
+            profile.take(piece.begin, piece.end, sign * amount)
+        else:
+            profile.take(piece.begin, cut := max(piece.begin, last_change), sign * amount)
+            profile.take(cut, piece.end, sign * last)
+
+    def _shortage(self, person: str, begin: int, end: int, amount: int) -> Interval | None:
+        profile, last_change, last = self._profile(person)
+        if amount <= last:
+            return profile.shortage(begin, end, amount) if begin < end else None
+        step = bisect_right(profile.times, begin) - 2
+        while begin < end:
+            step += 1
+            over = profile.times[step + 1] if step + 1 < len(profile.times) else end
+            if profile.free[step] < (last if begin >= last_change else amount):
+                return begin, over
+            begin = over
         return None
 
     def _fill(self, team: Team, moment: datetime) -> Placed:
@@ -125,10 +137,30 @@ class Loads:
             self.tries += 3
             moment = lead.clock.start_after(moment)
             piece = pieces_of(lead, moment, lead.clock.finish_after(moment, left), self._clocks)[0]
-            found = (self._loads[s.person].shortage(piece.begin, piece.end, s.amount) for s in team.demands if s.person)
+            found = (self._shortage(name, piece.begin, piece.end, amount) for name, amount in team.held.items())
             short, over = min(filter(None, found), default=(piece.end, None))
             if short > piece.begin:
                 pieces.append(piece._replace(finish=min(piece.finish, self._clocks.closing(short)), end=short))
                 left -= (short - piece.begin) * MINUTE
             moment = piece.finish if over is None else self._clocks.closing(over)
         return Placed(pieces[0].start, pieces[-1].finish, team, (tuple(pieces),) * len(team.demands))
+
+    def _crewed(self, activity: Activity, team: Team, ready: datetime) -> Team:
+        """With the people who are free together soonest, and of those the ones who are listed first."""
+        alone = self.find(activity, team.without_crews, ready)
+        begin = self._clocks.position(alone.start)
+        length, leaving = self._clocks.position(alone.finish) - begin, self._capacities.leaving
+        names = list(dict.fromkeys(name for crew in team.crews for name in crew.among))
+        free_at = dict.fromkeys(names, begin)
+        while True:
+            self.tries += len(names) // 4
+            for name in names:
+                at, amount = max(begin, free_at[name]), min(WHOLE, self._profile(name)[2])
+                while shortage := self._shortage(name, at, at + length, amount):
+                    at = shortage[1]
+                free_at[name] = at
+            ranked = sorted(names, key=lambda n: (n in leaving and free_at[n] + length > leaving[n], free_at[n]))
+            chosen = seated(ranked, team.crews)
+            if (together := max(free_at[name] for name in chosen)) == begin:
+                return self._network.eligibility.crewed(activity.row, team, chosen)
+            begin = together

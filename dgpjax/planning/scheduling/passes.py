@@ -1,15 +1,14 @@
-"""Dates without a search: as the file has them, as early as links allow, and one task after another."""
+"""The critical path method on the real calendars: the forward pass, the backward pass, and the dates as written."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
-from typing import NamedTuple
 
-from dgpjax.planning.project.outline import linked_order
-from dgpjax.planning.project.work_time import on_the_minute, whole_minutes
-from dgpjax.planning.scheduling.activities import Activity
-from dgpjax.planning.scheduling.loads import Loads, plannable_capacities
+from dgpjax.planning.project.work_time import MINUTE, on_the_minute, whole_minutes
+from dgpjax.planning.scheduling.activities import Activity, Limit
+from dgpjax.planning.scheduling.loads import Loads
 from dgpjax.planning.scheduling.network import Network
-from dgpjax.planning.scheduling.placing import Layout, Placed, lay, ready_at, start_for
+from dgpjax.planning.scheduling.placing import Layout, Placed, earliest, finish_for, lay, ready_at, start_for
+from dgpjax.planning.scheduling.prices import Span
 from dgpjax.planning.scheduling.teams import Team
 
 
@@ -27,22 +26,26 @@ def written_layout(network: Network) -> Layout:
     layout: list[Placed] = []
     for activity in network.activities:
         layout.append(lay(activity.teams[0], _written_start(activity, layout), network.clocks))
+    shift_late(network, layout, None)
     return layout
 
 
 def _written_start(activity: Activity, layout: Layout) -> datetime:
     row, team = activity.row, activity.teams[0]
     if row.progress:
-        return next(bound.moment for bound in activity.bounds if bound.reason.kind == "recorded")
+        causes = earliest(activity, team, layout)
+        return max(
+            moment for moment, why in causes if why.kind == "recorded" or (why.link and why.link.binds_remaining)
+        )
     if row.placed == "manual" and row.start:
         return next(bound.moment for bound in activity.bounds if bound.reason.kind == "date")
     ready = ready_at(activity, team, layout)
     if row.levelling_delay:
-        ready = min((s.clock.start_after(ready) for s in team.demands), default=ready)
+        ready = min((demand.clock.start_after(ready) for demand in team.demands), default=ready)
         ready += whole_minutes(row.levelling_delay)
     if row.start and on_the_minute(row.start) < ready:
         for moment, on_finish, what in activity.limits:
-            if what != "deadline":
+            if what not in ("deadline", "link"):
                 latest = start_for(team, moment) if on_finish else moment
                 ready = min(ready, max(latest, on_the_minute(row.start)))
     return ready
@@ -59,39 +62,58 @@ def links_broken_by_work(network: Network, layout: Layout) -> set[tuple[str, str
     return broken
 
 
-class ActivityList(NamedTuple):
-    """All that a serial pass decides by. `teams` and `earliest_starts`, the earliest starts, are by activity."""
-
-    order: Sequence[int]
-    teams: Sequence[Team]
-    earliest_starts: Sequence[datetime]
-
-
-class SerialScheduler:
-    """Places each task in turn, as early as it fits beside those before it."""
-
-    def __init__(self, network: Network) -> None:
-        self.network = network
-        self.effort = 0
-        """Grows with the time spent, but is the same in every run."""
-        self._predecessors = [[edge.before for edge in activity.edges] for activity in network.activities]
-        self._capacities = plannable_capacities(network)
-        self._laid: dict = {}
-
-    def order(self, ranks: Sequence) -> list[int]:
-        return linked_order(self._predecessors, ranks)
-
-    def layout(self, listing: ActivityList) -> Layout:
-        activities = self.network.activities
-        loads = Loads(self._capacities, self.network.clocks, self._laid)
-        layout: list = [None] * len(activities)
-        for number in listing.order:
-            activity, team = activities[number], listing.teams[number]
-            layout[number] = loads.place(
-                activity, team, max(listing.earliest_starts[number], ready_at(activity, team, layout))
-            )
-        self.effort += loads.tries
-        return layout
+def latest_starts(
+    network: Network, teams: Sequence[Team], limits: Callable[[Activity, Team], Iterable[Limit]]
+) -> list[datetime]:
+    """The backward pass from each task's `limits`. A task that none of them binds has `datetime.max`."""
+    dates: list[Span | None] = [None] * len(teams)
+    for number, team in reversed(list(enumerate(teams))):
+        own = limits(network.activities[number], team)
+        if start := _latest_start(team, [*own, *_set_by_successors(network, number, dates)]):
+            dates[number] = start, finish_for(team, start)
+    return [span[0] if span else datetime.max for span in dates]
 
 
-Recipe, Serial = ActivityList, SerialScheduler
+def _set_by_successors(network: Network, number: int, dates: Sequence[Span | Placed | None]) -> Iterator[Limit]:
+    return (edge.limit(span[0], span[1]) for after, edge in network.successors[number] if (span := dates[after]))
+
+
+def _latest_start(team: Team, limits: Iterable[Limit]) -> datetime | None:
+    return min((start_for(team, k.moment) if k.on_finish else k.moment for k in limits), default=None)
+
+
+def shift_late(network: Network, layout: list[Placed], loads: Loads | None) -> None:
+    """Moves each task that is to be as late as possible up to its successors, its limits or its project's finish."""
+    finishes = network.finishes(layout) if network.late else {}
+    for number in reversed(network.late):
+        activity, placed = network.activities[number], layout[number]
+        limits = [Limit(finishes[activity.row.project], True, "deadline"), *activity.limits]
+        limits += [*network.leaving_limits(placed.team), *_set_by_successors(network, number, layout)]
+        start = _latest_start(placed.team, limits) or placed.start
+        if activity.clock.between(placed.start, start) >= MINUTE:
+            if loads:
+                loads.release(placed)
+            layout[number] = _last_fit(network, number, layout, start, loads)
+            if loads:
+                loads.take(layout[number])
+
+
+def _last_fit(network: Network, number: int, layout: Layout, latest: datetime, loads: Loads | None) -> Placed:
+    activity, placed, start = network.activities[number], layout[number], latest
+    team, afters = placed.team, network.successors[number]
+    clock = team.demands[0].clock if team.demands else activity.clock
+
+    def delays_another(trial: Placed) -> bool:
+        return any(edge.allows(*trial[:2]) > layout[after].at(edge.to_finish) for after, edge in afters)
+
+    while start > placed.start:
+        trial = lay(team, start, network.clocks)
+        if trial.start > latest or delays_another(trial):
+            # It has met the edge of a shift, where the same working time stands for two moments.
+            closing = clock.finish_after(start)
+            start = closing if closing < start and not team.demands else closing - MINUTE
+        elif loads and (obstacle := loads.obstacle(activity, trial)):
+            start = min(start_for(team, network.clocks.closing(obstacle[0])), clock.finish_after(start) - MINUTE)
+        else:
+            return trial
+    return placed

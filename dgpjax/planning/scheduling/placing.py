@@ -6,13 +6,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from dgpjax.planning.outcome.plan import Reason
-from dgpjax.planning.project.project import Project
+from dgpjax.planning.outcome.timetable import ratio
 from dgpjax.planning.project.rows import Row
 from dgpjax.planning.project.work_time import MINUTE, NO_TIME, WorkTime
 from dgpjax.planning.scheduling.activities import Activity, Done, Limit
 from dgpjax.planning.scheduling.clocks import Clocks
-from dgpjax.planning.scheduling.prices import mean_rate, price
-from dgpjax.planning.scheduling.teams import Demand, Team, window_of
+from dgpjax.planning.scheduling.prices import mean_rate, price, rates_of
+from dgpjax.planning.scheduling.teams import Demand, Team, base_of, remaining_of, window_of
 
 
 class Piece(NamedTuple):
@@ -31,10 +31,13 @@ class Placed(NamedTuple):
     pieces: tuple[tuple[Piece, ...], ...] = ()
     """For each demand."""
 
+    def at(self, finish: bool) -> datetime:
+        return self.finish if finish else self.start
+
     def holds(self) -> Iterator[tuple[str, int, Piece]]:
         """Each person with their amount, piece by piece."""
         for demand, pieces in zip(self.team.demands, self.pieces, strict=True):
-            if demand.person:
+            if demand.person and demand.amount:
                 for piece in pieces:
                     yield demand.person, demand.amount, piece
 
@@ -60,8 +63,8 @@ def lay(team: Team, ready: datetime, clocks: Clocks) -> Placed:
 
 
 def pieces_of(demand: Demand, start: datetime, finish: datetime, clocks: Clocks) -> list[Piece]:
-    begin, end, hours = clocks.position(start), clocks.position(finish), demand.hours
-    if demand.clock is hours and (hours is clocks.axis or hours.between(start, finish) == (end - begin) * MINUTE):
+    begin, end, hours = clocks.position(start), clocks.position(finish), demand.clock
+    if hours is clocks.axis or hours is clocks.elapsed or hours.between(start, finish) == (end - begin) * MINUTE:
         return [Piece(start, finish, begin, end)]
     pieces: list[Piece] = []
     for opens, closes in hours.shifts(start, finish):
@@ -75,6 +78,10 @@ def pieces_of(demand: Demand, start: datetime, finish: datetime, clocks: Clocks)
 def start_for(team: Team, finish: datetime) -> datetime:
     """The first start from which no working time is left between the task's finish and `finish`."""
     return min((s.clock.start_after(finish, -s.windows[-1][1]) for s in team.demands), default=finish)
+
+
+def finish_for(team: Team, start: datetime) -> datetime:
+    return max((demand.clock.finish_after(start, demand.windows[-1][1]) for demand in team.demands), default=start)
 
 
 def earliest(activity: Activity, team: Team, layout: Layout) -> Iterator[tuple[datetime, Reason]]:
@@ -99,28 +106,46 @@ def minutes_late(activity: Activity, placed: Placed, limit: Limit) -> int:
     return max(clock.between(limit.moment, moment) // MINUTE for clock in clocks)
 
 
-def wages_of(row: Row, done: Done | None, placed: Placed | None, project: Project) -> Sequence[Fraction]:
+def wages_of(row: Row, done: Done | None, placed: Placed | None, clocks: Clocks) -> Sequence[Fraction]:
     """What each member of the team costs, for the part that is done and for the rest."""
     first, last = done or placed, placed or done
     assert first and last
     team = last.team
     if not team.is_priced_by_date:
         return team.costs
-    to_do = (
-        {d.person: (d.hours, pieces) for d, pieces in zip(team.demands, placed.pieces, strict=True)} if placed else {}
-    )
+    rest = {d.person: (d.hours, p) for d, p in zip(team.demands, placed.pieces, strict=True)} if placed else {}
     costs = []
     for member in team.members:
-        person, (begin, end) = project.resource[member.resource], window_of(member, team.duration)
-        hours, pieces = to_do.get(member.resource, (project.work_time, ()))
-        spans = [*([done[:2]] if done else ()), *(piece[:2] for piece in pieces)]
+        person, (begin, end) = clocks.project.resource[member.resource], window_of(member, team.duration)
+        usual = clocks.of(base_of(row, [person.name], clocks))
+        hours, pieces = rest.get(person.name, (usual, ()))
+        past = [done[:2]] if done and min(end, team.duration - remaining_of(row, team.duration)) > begin else []
+        to_do = sum((hours.between(piece.start, piece.finish) for piece in pieces), NO_TIME)
         # Elapsed time is paid only within working hours.
-        length = sum((hours.between(*span) for span in spans), NO_TIME) if row.elapsed else end - begin
-        costs.append(price(member, person, length, mean_rate(person, spans, hours, first.start)))
+        length = sum((usual.between(*span) for span in past), to_do) if row.elapsed else end - begin
+        share = min(Fraction(1), ratio(to_do, length)) if length else Fraction(0)
+        rate = share * mean_rate(member, person, (piece[:2] for piece in pieces), hours, first.start)
+        if share < 1:
+            rate += (1 - share) * mean_rate(member, person, past, usual, first.start)
+        costs.append(price(member, person, length, rate))
     return costs
 
 
-def cost_of(activity: Activity, placed: Placed, project: Project) -> Fraction:
+def cost_of(activity: Activity, placed: Placed, clocks: Clocks) -> Fraction:
     if not placed.team.is_priced_by_date:
         return placed.team.cost
-    return sum(wages_of(activity.row, activity.done, placed, project), placed.team.extra)
+    return sum(wages_of(activity.row, activity.done, placed, clocks), placed.team.extra)
+
+
+def least_cost_of(activity: Activity, team: Team, clocks: Clocks) -> Fraction:
+    """The team costs no less at any time."""
+    if not team.is_priced_by_date:
+        return team.cost
+    cost = team.extra
+    for member in team.members:
+        person, (begin, end) = clocks.project.resource[member.resource], window_of(member, team.duration)
+        rate, steps = rates_of(member, person)
+        cost += price(
+            member, person, NO_TIME if activity.row.elapsed else end - begin, min([rate, *(s.value for s in steps)])
+        )
+    return cost

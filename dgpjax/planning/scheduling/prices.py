@@ -1,5 +1,6 @@
 """The one price of work. The search, the curve and the report all take it from here."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 from fractions import Fraction
@@ -7,35 +8,46 @@ from itertools import pairwise
 
 from dgpjax.planning.outcome.timetable import ratio
 from dgpjax.planning.project.project import Resource
-from dgpjax.planning.project.rows import Assignment
-from dgpjax.planning.project.work_time import HOUR, NO_TIME, WorkTime
+from dgpjax.planning.project.rows import Assignment, Step
+from dgpjax.planning.project.work_time import HOUR, MINUTE, WorkTime, on_the_minute
 
 Span = tuple[datetime, datetime]
 
 
-def price(member: Assignment, resource: Resource, length: timedelta, rate: Fraction) -> Fraction:
-    """At the resource's `rate`. `length` is the time worked, which counts where the file gives no work."""
+def rates_of(member: Assignment, resource: Resource) -> tuple[Fraction, tuple[Step, ...]]:
+    """The first rate and its changes. An assignment's own take the place of the resource's."""
+    if member.cost is not None:
+        return Fraction(0), ()
+    return (resource.rate, resource.later_rates) if member.rate is None else (member.rate, member.later_rates)
+
+
+def price(member: Assignment, resource: Resource, length: timedelta, rate: Fraction | None = None) -> Fraction:
+    """At `rate`, or else at the first. `length` is the time worked, which counts where the file gives no work."""
     if member.cost is not None:
         return member.cost
-    rate = rate if member.rate is None else member.rate
+    rate = rates_of(member, resource)[0] if rate is None else rate
     if resource.kind != "work":
         return resource.cost_per_use + rate * member.units
     hours = member.units * ratio(length, HOUR) if member.work is None else ratio(member.work, HOUR)
     return resource.cost_per_use * member.units + rate * hours
 
 
-def mean_rate(person: Resource, spans: Iterable[Span], hours: WorkTime, start: datetime) -> Fraction:
+def mean_rate(
+    member: Assignment, person: Resource, spans: Iterable[Span], hours: WorkTime, start: datetime
+) -> Fraction:
     """Of the rates that hold in the working time of `spans`. With no such time, it is the rate at `start`."""
-    if not person.later_rates:
-        return person.rate
-    weights: list[tuple[timedelta, Fraction]] = []
+    first_rate, steps = rates_of(member, person)
+    if not steps:
+        return first_rate
+    changes = [on_the_minute(since) for since, _ in steps]
+    rates = [first_rate, *(rate for _, rate in steps)]
+    paid, total = Fraction(0), 0
     for first, last in spans:
-        changes = [since for since, _ in person.later_rates if first < since < last]
-        weights += [(hours.between(a, b), person.rate_at(a)) for a, b in pairwise([first, *changes, last])]
-    if not (total := sum((weight for weight, _ in weights), NO_TIME)):
-        return person.rate_at(start)
-    return sum((ratio(weight, total) * rate for weight, rate in weights), Fraction(0))
+        for begin, end in pairwise([first, *(since for since in changes if first < since < last), last]):
+            minutes = hours.between(begin, end) // MINUTE
+            paid, total = paid + minutes * rates[bisect_right(changes, begin)], total + minutes
+    return paid / total if total else rates[bisect_right(changes, start)]
 
 
 def has_dated_rate(member: Assignment, person: Resource) -> bool:
-    return bool(person.later_rates) and member.cost is None and member.rate is None
+    return bool(rates_of(member, person)[1])

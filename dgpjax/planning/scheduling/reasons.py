@@ -9,6 +9,7 @@ from functools import cached_property
 from dgpjax.planning.outcome.plan import ChainStep, Change, Difference, Miss, Reason
 from dgpjax.planning.outcome.timetable import Timetable, last_day
 from dgpjax.planning.project.calendars import WEEKDAYS
+from dgpjax.planning.project.rows import Row
 from dgpjax.planning.project.work_time import evening
 from dgpjax.planning.scheduling.network import Network
 from dgpjax.planning.scheduling.placing import Layout, Placed, earliest, lay, minutes_late
@@ -19,12 +20,13 @@ _TELLING_FIRST = ("link", "constraint", "date", "today", "recorded", "start")
 class Reasons:
     def __init__(self, network: Network, layout: Layout, written: Sequence[Placed] | None) -> None:
         self._network, self._layout, self._written = network, layout, written
+        self._late = {network.activities[number].row.id for number in network.late}
 
     def changes(self, before: Timetable, after: Timetable) -> Iterator[Change]:
         for row in self._network.project.tasks:
             old, new = before.slots[row.id], after.slots[row.id]
             moved = (old.start, old.finish) != (new.start, new.finish)
-            reassigned = row.one_of is None and old.people != new.people
+            reassigned = row.one_of is None and not row.crews and old.people != new.people
             if moved or reassigned:
                 yield Change(row.id, moved, reassigned, self._for_change(row.id))
 
@@ -41,15 +43,20 @@ class Reasons:
         project = self._network.project
         if project.deadline and timetable.last_day > project.deadline:
             yield Miss(None, "deadline", evening(project.deadline), timetable.finish, self.chain(last_task(timetable)))
+        for part in project.subprojects:
+            rows = [row for row in project.tasks if row.project == part.name]
+            if part.deadline and rows and max(timetable.slots[row.id].last_day for row in rows) > part.deadline:
+                last = last_task(timetable, rows)
+                name, finish = part.name if part.name in project.row else last, timetable.slots[last].finish
+                yield Miss(name, "deadline", evening(part.deadline), finish, self.chain(last))
         for row in project.tasks:
             if (number := self._network.number.get(row.id)) is not None:
                 activity, placed = self._network.activities[number], self._layout[number]
                 for limit in activity.limits:
-                    if minutes_late(activity, placed, limit):
-                        planned = placed.finish if limit.on_finish else placed.start
-                        yield Miss(
-                            row.id, limit.what, _as_typed(limit.moment, limit.on_finish), planned, self.chain(row.id)
-                        )
+                    # The audit reports a link that a mandatory date overrides.
+                    if limit.what != "link" and minutes_late(activity, placed, limit):
+                        what, wanted = "MSO" if limit.what == "stays" else limit.what, _as_typed(*limit[:2])
+                        yield Miss(row.id, what, wanted, placed.at(limit.on_finish), self.chain(row.id))
 
     def waits(self) -> Iterator[tuple[str, datetime]]:
         network = self._network
@@ -57,7 +64,9 @@ class Reasons:
             causes = earliest(activity, placed.team, self._layout)
             moments = [moment for moment, reason in causes if reason.kind in ("link", "constraint")]
             allowed = lay(placed.team, max([network.project.start or datetime.min, *moments]), network.clocks).start
-            if not activity.row.progress and network.clocks.position(allowed) < network.clocks.position(placed.start):
+            if not (activity.row.progress or activity.row.as_late_as_possible) and network.clocks.position(
+                allowed
+            ) < network.clocks.position(placed.start):
                 yield activity.row.id, allowed
 
     def _for_change(self, task: str) -> Reason:
@@ -74,12 +83,14 @@ class Reasons:
     def _for_start(self, task: str) -> Reason:
         network, clocks = self._network, self._network.clocks
         if (number := network.number.get(task)) is None:
-            return Reason("recorded")
+            return Reason("spans" if task in network.efforts else "recorded")
         placed = self._layout[number]
         causes = list(earliest(network.activities[number], placed.team, self._layout))
         ready = max(moment for moment, _ in causes)
         binding = [reason for moment, reason in causes if clocks.position(moment) == clocks.position(ready)]
-        cause = min(binding, key=lambda reason: _TELLING_FIRST.index(reason.kind))
+        cause = min(binding, key=lambda reason: (reason.task in self._late, _TELLING_FIRST.index(reason.kind)))
+        if task in self._late and placed.start > lay(placed.team, ready, clocks).start:
+            return Reason("late")
         if not placed.team.demands:
             is_kept = self._written and placed.start == self._written[number].start > ready
             return Reason("date", moment=placed.start) if is_kept else cause
@@ -96,17 +107,17 @@ class Reasons:
             return absence._replace(task=rival[1].task) if absence else rival[1]
         if self._written and placed.start == self._written[number].start:
             return Reason("date", moment=placed.start)
-        if not placed.team.people:
+        if not placed.team.held:
             return cause
         reason = self._absence(placed, clocks.closing(rival[0]) if rival else ready, placed.start)
-        reason = reason or Reason("gap", person=rival[1].person if rival else placed.team.people[0])
+        reason = reason or Reason("gap", person=rival[1].person if rival else next(iter(placed.team.held)))
         return reason._replace(task=rival[1].task if rival else None)
 
     def _rival(self, number: int, ready: datetime, until: int | None) -> tuple[int, Reason] | None:
         """The last other work to free one of the team, between `ready` and that person's start or `until`."""
         placed, found = self._layout[number], []
         for demand, pieces in zip(placed.team.demands, placed.pieces, strict=True):
-            if demand.person and pieces:
+            if demand.person and demand.amount and pieces:
                 ends = self._ends[demand.person]
                 for begin in [piece.begin for piece in pieces[: len(demand.windows)]] if until is None else [until]:
                     for end, other in reversed(ends[: bisect_right(ends, (begin, len(self._layout)))][-50:]):
@@ -136,8 +147,12 @@ class Reasons:
                 continue
             for name in placed.team.people:
                 person = project.resource[name]
-                if booking := next((b for b in project.absences[name] if b.first <= day <= b.last), None):
-                    return Reason("booking", person=name, moment=evening(booking.last), what=booking.what)
+                bookings = (*project.absences[name], *project.part_bookings[name])
+                if booking := next((b for b in bookings if b.first <= day <= b.last), None):
+                    over = booking.times[1] if booking.times else evening(booking.last)
+                    return Reason("booking", person=name, moment=over, what=booking.what)
+                if person.later_capacities and not person.capacity and day < person.later_capacities[0].since.date():
+                    return Reason("booking", person=name, moment=evening(day), what="not yet available")
                 if day.weekday() in person.days_off:
                     return Reason(
                         "booking", person=name, moment=evening(day), what=f"off on {WEEKDAYS[day.weekday()]}s"
@@ -148,9 +163,13 @@ class Reasons:
         return None
 
 
-def last_task(timetable: Timetable) -> str:
-    """Of those that finish last, the last listed."""
-    return max(reversed(timetable.project.tasks), key=lambda row: timetable.slots[row.id].finish).id
+def last_task(timetable: Timetable, rows: Sequence[Row] = ()) -> str:
+    """Of the tasks or `rows` that finish last, the last listed. One that only follows the others gives way."""
+
+    def lateness(row: Row) -> tuple[datetime, bool]:
+        return timetable.slots[row.id].finish, not (row.level_of_effort or row.as_late_as_possible)
+
+    return max(reversed(rows or timetable.project.tasks), key=lateness).id
 
 
 def stored_finish(timetable: Timetable) -> date | None:

@@ -1,5 +1,7 @@
 """Who can do each task."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 from fractions import Fraction
@@ -10,9 +12,11 @@ from dgpjax.planning.findings import CellError, listed
 from dgpjax.planning.outcome.timetable import ratio
 from dgpjax.planning.project.calendars import WEEKDAYS
 from dgpjax.planning.project.project import Resource
-from dgpjax.planning.project.rows import Assignment, Row
+from dgpjax.planning.project.rows import Assignment, Crew, Row
 from dgpjax.planning.project.work_time import NO_TIME, whole_minutes
-from dgpjax.planning.scheduling.clocks import Clocks
+from dgpjax.planning.scheduling.clocks import PROJECT, Clocks
+from dgpjax.planning.scheduling.crews import are_few, fillings, narrowings, seated
+from dgpjax.planning.scheduling.prices import price
 from dgpjax.planning.scheduling.teams import Team, amount_of, most_of, team_of
 from dgpjax.planning.scheduling.week import Week
 
@@ -21,23 +25,54 @@ MAX_DAYS = 250_000
 FINEST_UNIT = timedelta(minutes=15)
 
 
-class Staffing:
+class Eligibility:
     """Gives each task its teams. Where the file says who does it, that team is the first."""
 
     def __init__(self, clocks: Clocks, as_written: bool) -> None:
         self._clocks, self._project, self._as_written = clocks, clocks.project, as_written
         self._known: dict[tuple, tuple[Team, ...]] = {}
+        self._crewed: dict[tuple[Team, frozenset[str]], Team] = {}
+        self._named_work: dict[str, timedelta] = defaultdict(timedelta)
+        for row in self._project.tasks:
+            for member in () if row.is_finished else row.team:
+                self._named_work[member.resource] += row.duration or NO_TIME
 
     def teams(self, row: Row) -> tuple[Team, ...]:
         kind = (row.duration, row.elapsed, row.team, row.one_of, row.skills, row.pausable, row.pauses, row.progress)
-        key = (*kind, row.calendar, row.ignores_own_calendars, row.pauses_together)
+        key = (
+            *kind,
+            row.calendar,
+            row.ignores_own_calendars,
+            row.pauses_together,
+            row.crews,
+            row.stays,
+            row.level_of_effort,
+        )
         if key not in self._known:
             self._known[key] = self._teams(row, whole_minutes(row.duration or NO_TIME))
         return self._known[key]
 
+    def crewed(self, row: Row, team: Team, names: Sequence[str]) -> Team:
+        """With `names` in its open places."""
+        key = team, frozenset(names)
+        if key not in self._crewed:
+            added = [Assignment(person.name) for person in self._project.people if person.name in key[1]]
+            self._crewed[key] = self._team(row, [*team.members, *added], team.duration)
+        return self._crewed[key]
+
+    def team_with(self, row: Row, teams: tuple[Team, ...], people: Sequence[str]) -> Team:
+        """The one of `teams` that these people make, or else the first."""
+        if (team := teams[0]).crews:
+            added = [name for name in people if all(member.resource != name for member in team.members)]
+            is_whole = len(seated(added, team.crews)) == len(added) == sum(crew.size for crew in team.crews)
+            return self.crewed(row, team, added) if is_whole else team
+        return next((each for each in teams if {member.resource for member in each.members} == set(people)), team)
+
     def _teams(self, row: Row, duration: timedelta) -> tuple[Team, ...]:
         project = self._project
         members = _one_each([member for member in row.team if project.resource[member.resource].kind == "work"])
+        if row.crews and duration:
+            return self._with_crews(row, self._team(row, members, duration))
         if row.one_of is not None and duration and project.people:
             named = {member.resource for member in members}
             choices = [
@@ -49,12 +84,49 @@ class Staffing:
             if len(choices) > 1 and (self._as_written or row.is_finished):
                 nobody = self._team(row, members, duration)
                 return (replace(nobody, extra=min(team.cost for team in choices) - nobody.cost),)
-            return self._fitting(row, choices)
+            return (min(choices, key=lambda team: team.cost),) if row.level_of_effort else self._fitting(row, choices)
         written = self._team(row, members, duration)
-        if project.reassign and not self._as_written and not row.progress and len(written.people) == len(members) == 1:
+        is_settled = self._as_written or row.progress or row.stays or row.level_of_effort
+        if project.reassign and not is_settled and len(written.people) == len(members) == 1:
             others = [self._stand_in(row, members[0], duration, other) for other in self._peers(row, members[0])]
             return self._fitting(row, [written, *others])
         return self._fitting(row, [written])
+
+    def _with_crews(self, row: Row, named: Team) -> tuple[Team, ...]:
+        """Every way to fill them where there are few. Otherwise they stay open, among ever more and dearer people."""
+        crews = self._crews(row, named)
+        places = sum(crew.size for crew in crews)
+        wage = {name: self._wage(name, named.duration) for crew in crews for name in crew.among}
+        if len(cheapest := seated(sorted(wage, key=wage.__getitem__), crews)) < places:
+            wanted = listed(f"{crew.size} x {crew.label or listed(crew.among, 3, 'or')}" for crew in row.crews)
+            raise CellError(f"it asks for {wanted}, and only {len(cheapest)} can serve; add people, or ask for fewer")
+        if self._as_written or row.is_finished:
+            return (replace(named, extra=sum((wage[name] for name in cheapest), Fraction(0))),)
+        if row.level_of_effort:
+            return (self.crewed(row, named, cheapest),)
+        if are_few(crews):
+            return self._fitting(row, list(dict.fromkeys(self.crewed(row, named, names) for names in fillings(crews))))
+        teams = []
+        for narrow in narrowings(crews) if len(set(wage.values())) > 1 else [crews]:
+            guess = sum(crew.size * sum(wage[name] for name in crew.among) / len(crew.among) for crew in narrow)
+            teams.append(replace(named, extra=Fraction(guess), crews=narrow))
+        return tuple(reversed(teams))
+
+    def _crews(self, row: Row, named: Team) -> tuple[Crew, ...]:
+        """The people of each come cheapest first, and then those with the least work under their own names."""
+        resource, taken = self._project.resource, {member.resource for member in named.members}
+        crews, found = list(row.crews), []
+        if row.one_of is not None and taken.isdisjoint(choices := tuple(p.name for p in self._qualified(row))):
+            crews.append(Crew(1, choices))
+        for crew in crews:
+            people = [resource[name] for name in crew.among if name not in taken]
+            people = people if len(crew.among) <= crew.size else [person for person in people if person.active]
+            people.sort(key=lambda person: (self._wage(person.name, named.duration), self._named_work[person.name]))
+            found.append(crew._replace(among=tuple(person.name for person in people)))
+        return tuple(found)
+
+    def _wage(self, name: str, duration: timedelta) -> Fraction:
+        return price(Assignment(name), self._project.resource[name], duration)
 
     def _team(self, row: Row, members: list[Assignment], duration: timedelta) -> Team:
         if duration > MAX_DAYS * self._project.day and not self._project.problem:
@@ -65,7 +137,9 @@ class Staffing:
         people, names = self._project.people, set(row.one_of or ())
         named = [person for person in people if not names or person.name in names]
         if qualified := [person for person in named if row.skills <= person.skills]:
-            return qualified
+            if not (active := [person for person in qualified if person.active]) and len(qualified) > 1:
+                raise CellError(f"{listed(p.name for p in qualified)} are inactive; make one active, or name another")
+            return active or qualified
         if not named:
             raise CellError("it names no person; name one, or leave it to anyone")
         known = {skill: skill for person in people for skill in person.skills}
@@ -87,6 +161,7 @@ class Staffing:
         own = self._project.resource[member.resource]
         share = min(amount_of(member.units), most_of(own))
         others = [person for person in self._project.people if person is not own and most_of(person) >= share]
+        others = [person for person in others if person.active and person.is_equipment == own.is_equipment]
         if row.skills:
             return [person for person in others if row.skills <= person.skills]
         group = own.group.casefold()
@@ -97,11 +172,13 @@ class Staffing:
         work = member.work and member.work * (longer / duration)
         # A cost of nothing says that the task's own cost covers whoever does it.
         cost = member.cost if member.cost == 0 else None
-        return self._team(row, [member._replace(resource=other.name, work=work, rate=None, cost=cost)], longer)
+        return self._team(
+            row, [member._replace(resource=other.name, work=work, rate=None, later_rates=(), cost=cost)], longer
+        )
 
     def _fitting(self, row: Row, teams: list[Team]) -> tuple[Team, ...]:
         """Those whose ordinary week has room for the task."""
-        if self._as_written:
+        if self._as_written or row.elapsed or row.level_of_effort:
             return tuple(teams)
         weeks = [week_of(team, self._clocks) for team in teams]
         needed = [-(-team.reach // self._project.day) for team in teams]
@@ -128,7 +205,7 @@ def at_speed(duration: timedelta, speed: Fraction, day: timedelta) -> timedelta:
 
 
 def week_of(team: Team, clocks: Clocks) -> Week:
-    if not (days_off := _days_off(team, clocks)):
+    if not (days_off := _days_off(team, clocks)) or team.demands[0].base == clocks.always != PROJECT:
         return Week((True,))
     return Week.of(clocks.weekdays(team.demands[0].base), days_off)
 

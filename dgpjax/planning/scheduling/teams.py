@@ -1,21 +1,24 @@
 """One way to do what remains of a task: who works on it, from when and for how long, and at what cost."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
+from dgpjax.model.limits import MAX_AMOUNT
 from dgpjax.model.values import WHOLE
 from dgpjax.planning.outcome.timetable import ratio
-from dgpjax.planning.project.project import Resource
-from dgpjax.planning.project.rows import Assignment, Pause, Row
+from dgpjax.planning.project.project import Project, Resource
+from dgpjax.planning.project.rows import Assignment, Crew, Pause, Row
 from dgpjax.planning.project.work_time import MINUTE, NO_TIME, WorkTime, whole_minutes
 from dgpjax.planning.scheduling.clocks import Base, Clocks
 from dgpjax.planning.scheduling.prices import has_dated_rate, price
 
 Window = tuple[timedelta, timedelta]
+UNLIMITED = MAX_AMOUNT * WHOLE
+"""The capacity of a crew whose size nobody set."""
 
 
 class Demand(NamedTuple):
@@ -23,14 +26,14 @@ class Demand(NamedTuple):
 
     person: str | None
     amount: int
-    """What is held, in hundredths."""
+    """What is held, in hundredths. It is 0 for a crew that never holds a task up."""
     windows: tuple[Window, ...]
     """When they work, in the time of `clock` since the start."""
     clock: WorkTime
     hours: WorkTime
-    """When they can work. It differs from `clock` only in a task of elapsed time."""
+    """When they are paid. It differs from `clock` only in a task of elapsed time, which holds them throughout."""
     base: Base
-    """The calendars from which `hours` comes, before anyone's absences are taken out."""
+    """The calendars from which `clock` comes, before anyone's absences are taken out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +51,21 @@ class Team:
     """What it costs depends on when it works, as where a rate changes."""
     extra: Fraction = Fraction(0)
     """A cost of this team that is no member's."""
+    crews: tuple[Crew, ...] = ()
+    """Places that are still open. They are filled when the task is placed, and `extra` is a guess at their cost."""
+
+    @cached_property
+    def without_crews(self) -> "Team":
+        return replace(self, crews=())
+
+    @cached_property
+    def candidates(self) -> tuple[str, ...]:
+        """Its people, and all who may fill its open places."""
+        return *self.people, *(name for crew in self.crews for name in crew.among)
+
+    @cached_property
+    def held(self) -> Mapping[str, int]:
+        return {demand.person: demand.amount for demand in self.demands if demand.person and demand.amount}
 
     @cached_property
     def people(self) -> tuple[str, ...]:
@@ -65,7 +83,14 @@ class Team:
     def is_even(self) -> bool:
         """All work from its start to its finish, in the same hours."""
         whole = ((NO_TIME, self.reach),)
-        return all(s.windows == whole and s.clock is s.hours is self.demands[0].clock for s in self.demands)
+        return all(s.windows == whole and s.clock is self.demands[0].clock for s in self.demands)
+
+    @cached_property
+    def is_solid(self) -> bool:
+        """Everyone works from its start and without a rest, in the same hours, though some may finish early."""
+        return all(
+            d.windows == ((NO_TIME, d.windows[-1][1]),) and d.clock is self.demands[0].clock for d in self.demands
+        )
 
 
 def remaining_of(row: Row, duration: timedelta) -> timedelta:
@@ -94,8 +119,22 @@ def amount_of(units: Fraction) -> int:
 
 def most_of(person: Resource) -> int:
     """The largest capacity that someone ever has, in hundredths."""
+    if not person.has_limit:
+        return UNLIMITED
     most = max([person.capacity, *(step.value for step in person.later_capacities)])
     return amount_of(most) if most > 0 else WHOLE
+
+
+def _held(member: Assignment, project: Project) -> int:
+    """A task that asks for more of someone than there is, or can be hired, takes all of them."""
+    person = project.resource[member.resource]
+    if not person.has_limit:
+        is_ever_away = person.later_capacities or person.days_off or project.absences[person.name]
+        return amount_of(member.units) if is_ever_away or person.hire_cost else 0
+    if project.hire and person.active and person.max_hires is None:
+        return amount_of(member.units)
+    hires = (person.max_hires or 0) if project.hire and person.active else 0
+    return min(amount_of(member.units), most_of(person) + hires * WHOLE)
 
 
 def team_of(row: Row, members: Sequence[Assignment], duration: timedelta, clocks: Clocks) -> Team:
@@ -109,24 +148,24 @@ def team_of(row: Row, members: Sequence[Assignment], duration: timedelta, clocks
     for member in working:
         begin, end = spans[member.resource]
         company = everyone if row.pauses_together and not row.elapsed else [member.resource]
-        base = _base(row, company, clocks)
+        base = base_of(row, company, clocks)
         hours = clocks.of(base, company)
         windows = _windows(max(begin - done, NO_TIME) if begin else begin, end - done, row.pauses)
-        amount = min(amount_of(member.units), most_of(resource[member.resource]))
-        demands.append(Demand(member.resource, amount, windows, clocks.elapsed if row.elapsed else hours, hours, base))
+        clock, base = (clocks.elapsed, clocks.always) if row.elapsed else (hours, base)
+        demands.append(Demand(member.resource, _held(member, clocks.project), windows, clock, hours, base))
     if remaining and not any(spans[member.resource][1] == duration for member in working):
-        base = clocks.base([row.calendar])
-        clock = clocks.elapsed if row.elapsed else clocks.of(base)
+        base = clocks.always if row.elapsed else clocks.base([row.calendar])
+        clock = clocks.of(base)
         demands.append(Demand(None, 0, _windows(NO_TIME, remaining, row.pauses), clock, clock, base))
     costs, by_date = [], False
     for member in members:
         person, (begin, end) = resource[member.resource], spans[member.resource]
-        costs.append(price(member, person, end - begin, person.rate))
+        costs.append(price(member, person, end - begin))
         by_date |= has_dated_rate(member, person) or (row.elapsed and member.work is None and member.cost is None)
     return Team(tuple(members), tuple(demands), duration, tuple(costs), by_date)
 
 
-def _base(row: Row, people: Sequence[str], clocks: Clocks) -> Base:
+def base_of(row: Row, people: Sequence[str], clocks: Clocks) -> Base:
     """Calendars with no hours in common give way to the task's."""
     own = clocks.base([row.calendar])
     if row.ignores_own_calendars:
