@@ -15,7 +15,7 @@ from dgpjax.model.errors import InputError, ProblemError
 from dgpjax.planning import tidying
 from dgpjax.planning.edits import edited
 from dgpjax.planning.files import problem_file
-from dgpjax.planning.files.formats import importer_for
+from dgpjax.planning.files.formats import READS, importer_for, may_hold_several
 from dgpjax.planning.files.sheets.additions import add_files
 from dgpjax.planning.files.sheets.cells.dates import Dates
 from dgpjax.planning.files.sheets.cells.words import name_key
@@ -81,7 +81,7 @@ def _check_files(files: Sequence[Path], options: Options, findings: Findings) ->
         if not (importer_for(path) or holds_sheets(path) or _is_problem(path)):
             findings.fault(
                 str(path),
-                f"this kind of file is not read; plan reads .xml, .xer, .gan; "
+                f"this kind of file is not read; plan reads {READS}; "
                 f"task lists in .csv, .tsv, .xlsx, .xls and .ods; and problems in {listed(_PROBLEM_SUFFIXES[:-1])}",
             )
         elif _is_problem(path) and len(files) > 1:
@@ -90,6 +90,9 @@ def _check_files(files: Sequence[Path], options: Options, findings: Findings) ->
             copy = "it is given twice" if twin.samefile(path) else f"it is a copy of {twin}"
             findings.fault(str(path), f"{copy}, so its work would count twice; leave one out")
     findings.raise_faults()
+    can_choose = any(holds_sheets(path) or _is_problem(path) or may_hold_several(path) for path in files)
+    if options.project_name is not None and not can_choose:
+        findings.fault("--project", f"it does not apply, since {files[0]} holds one project; leave it out")
     if all(map(importer_for, files)):
         options.refuse(("classic", "workdays", "sheet"), f"{files[0]} is a planning program's file", findings)
     elif not _is_problem(files[0]):
@@ -133,7 +136,7 @@ def _longer_name(path: Path, files: Sequence[Path]) -> str:
 def _imported(path: Path, files: Sequence[Path], options: Options, findings: Findings) -> Project:
     if not (importer := importer_for(path)):
         # Among several files, --project is meant for a planning program's, if there is one.
-        own = replace(options, project_name=None) if any(map(importer_for, files)) else options
+        own = replace(options, project_name=None) if any(map(may_hold_several, files)) else options
         return read_sheets(path, own, findings)
     project = importer.read(path, options, findings)
     rows = tuple(replace(row, pausable=True) for row in project.rows) if options.pausable else project.rows
@@ -204,7 +207,7 @@ def settled(project: Project, saved: Project, file: str, options: Options, findi
     as_saved = replace(project, rows=tidying.with_dated_progress(project))
     own = set(saved.bookings)
     project = tidying.with_holidays(as_saved, [booking for booking in project.bookings if booking not in own])
-    project = replace(tidying.with_people_staying(project, findings), start=first or project.start)
+    project = replace(project, start=first or project.start)
     _notice_dates(project, start, options, findings)
     tidying.notice_people(project, findings)
     findings.raise_faults()

@@ -2,6 +2,8 @@
 
 python scripts/checks/fuzz_sheets.py csv --seconds 600
 python scripts/checks/fuzz_sheets.py xlsx --seconds 600
+python scripts/checks/fuzz_sheets.py ods --seconds 600
+python scripts/checks/fuzz_sheets.py xls --seconds 600
 """
 
 import argparse
@@ -16,15 +18,21 @@ import zipfile
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import atheris
 import openpyxl
 
-with atheris.instrument_imports(include=["dgpjax.planning"]):
+with atheris.instrument_imports(include=["dgpjax.planning.files.sheets", "dgpjax.planning.portfolio", "xlrd"]):
+    import dgpjax.planning.files.sheets.grids.ods
+    import dgpjax.planning.files.sheets.grids.xls  # noqa: F401 (the readers load these only when they are needed)
     from dgpjax.model.errors import InputError
     from dgpjax.planning.options import Options
     from dgpjax.planning.reading import read_project
+
+sys.path.insert(0, str(Path(__file__).parents[2]))
+from tests.sheets.workbooks import ods_bytes, xls_bytes
 
 SEPARATOR = b"\n~~\n"
 XML_VALUE = re.compile(rb'(?<==")(?!http)[^"]*(?=")|(?<=>)[^<\n]+(?=<)')
@@ -35,6 +43,13 @@ SHEETS = {
     "people": 'name,rate,hire_cost,skills,speed,days_off\nA,$50.00/hr,"1,200",ui,0.8,Fri\nB,400,0,"ui, db",1,\n',
     "bookings": "person,from,to,what\nall,2027-01-08,,Holiday\nA,2027-01-11,2027-01-15,Leave\n",
 }
+STAFFED_SHEETS = (
+    "Project,ID,Task,Optimistic,Most likely,Pessimistic,Priority,After,Resource Names,Skills,Headcount,Work\n"
+    "P,1,Weld,1,2,4,High,,2 x Welder,,,\nP,2,Test,,3,,900,1,,mig,2,\nQ,1,Write,,,,P1,,C,,,12h\n",
+    "name,rate,group,skills,max units,from,to,rate from,active,max hires\nA,400,Welder,mig,,,,,yes,0\n"
+    "A,500,,,,,,2027-02-01,,\nB,400,Welder,mig,200%,2027-01-04,2027-03-31,,,2\nC,100,,,50%,,,,no,\n",
+    "person,from,to,start time\nA[50%],2027-01-05 13:00,17:00,\nall,2027-01-06,,9 am\n",
+)
 EXPORTS = Path(__file__).parents[2] / "tests/sheets/exports"
 WORDS = (
     *("Start", "Finish", "Due", "Parent", "WBS", "Level", "Status", "Done", "Hours", "Successors", "Start week", "Lag"),
@@ -63,9 +78,16 @@ def csv_target(folder: Path) -> tuple[list[bytes], Callable[[bytes], None]]:
 
     plain = SEPARATOR.join(text.encode() for text in SHEETS.values())
     wide = SEPARATOR.join(text.encode("utf-16") for text in SHEETS.values())
-    lists = [path.read_bytes() for path in sorted(EXPORTS.glob("*.csv"))]
+    lists = [path.read_bytes() for path in sorted(EXPORTS.parent.glob("[et]*/*.[ct]sv"))]
     legacy = [content.decode().encode("cp1252", "replace") for content in lists if not content.isascii()]
-    return [plain, plain.replace(b",", b";"), wide, *lists, *legacy], test
+    return [
+        plain,
+        plain.replace(b",", b";"),
+        wide,
+        SEPARATOR.join(map(str.encode, STAFFED_SHEETS)),
+        *lists,
+        *legacy,
+    ], test
 
 
 def sample_workbook() -> bytes:
@@ -88,15 +110,14 @@ def sample_workbook() -> bytes:
     return content.getvalue()
 
 
-def xlsx_target(folder: Path) -> tuple[list[bytes], Callable[[bytes], None]]:
+def archive_target(file: str, make: Callable[[], bytes], folder: Path) -> tuple[list[bytes], Callable[[bytes], None]]:
     """An input is a whole archive, a part's new content, or new values for a part's attributes and texts.
 
     The last reaches furthest, since a changed archive seldom unpacks and changed XML seldom parses.
     """
-    whole = sample_workbook()
+    whole, path = make(), folder / file
     with zipfile.ZipFile(io.BytesIO(whole)) as archive:
         parts = {name: archive.read(name) for name in archive.namelist() if not name.startswith(("doc", "xl/theme"))}
-    path = folder / "project.xlsx"
 
     def test(data: bytes) -> None:
         name, _, content = data.partition(SEPARATOR)
@@ -117,8 +138,21 @@ def xlsx_target(folder: Path) -> tuple[list[bytes], Callable[[bytes], None]]:
     return seeds, test
 
 
+def xls_target(folder: Path) -> tuple[list[bytes], Callable[[bytes], None]]:
+    def test(data: bytes) -> None:
+        (path := folder / "project.xls").write_bytes(data)
+        read(path)
+
+    return [xls_bytes()], test
+
+
 def main() -> None:
-    targets = {"csv": csv_target, "xlsx": xlsx_target}
+    targets = {
+        "csv": csv_target,
+        "xlsx": partial(archive_target, "project.xlsx", sample_workbook),
+        "ods": partial(archive_target, "project.ods", ods_bytes),
+        "xls": xls_target,
+    }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("reader", choices=targets)
     parser.add_argument("--seconds", type=int, default=600)

@@ -65,6 +65,17 @@ def test_a_row_over_a_lone_milestone_is_work():
     assert (row.name, row.start) == ("Study the market", datetime(2027, 3, 1))
 
 
+def test_due_dates_that_the_durations_are_worked_out_from_are_finishes(tmp_path):
+    assert [(row.finish.day, row.deadline) for row in case("dotted.csv").tasks] == [
+        (8, None),
+        (8, None),
+        (10, None),
+        (19, None),
+    ]
+    rows = "".join(f"T,2027-01-{day},2027-01-{day + 1},2\n" for day in (11, 13, 18))
+    assert [row.deadline.day for row in listed(tmp_path, f"Task,Start,Due,Days\n{rows}").tasks] == [12, 14, 19]
+
+
 def test_headers_that_are_broken_over_lines_or_spelled_out():
     assert Planner(case("french.csv")).as_written.overloaded == ("Peintre",)
     project = case("spanish.csv")

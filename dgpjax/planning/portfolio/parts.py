@@ -13,7 +13,7 @@ from dgpjax.planning.portfolio.people import matched_names
 from dgpjax.planning.project.outline import Outline
 from dgpjax.planning.project.project import Project, Subproject
 from dgpjax.planning.project.work_time import WorkTime
-from dgpjax.planning.scheduling.network import Network
+from dgpjax.planning.scheduling.constraints import network_of
 from dgpjax.planning.scheduling.passes import written_layout
 from dgpjax.planning.scheduling.timetables import Timetables
 
@@ -52,7 +52,7 @@ def project_outcomes(plan: Plan) -> tuple[ProjectOutcome, ...]:
 
 
 def _by_links_alone(project: Project) -> Timetable:
-    network = Network(project.as_saved or project, Outline(project.rows), as_written=True)
+    network = network_of(project.as_saved or project, Outline(project.rows), as_written=True)
     return Timetables(network, project).of(written_layout(network))
 
 

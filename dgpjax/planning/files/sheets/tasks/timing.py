@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from fractions import Fraction
 from itertools import pairwise
@@ -35,6 +36,7 @@ def settle_times(
 ) -> tuple[Week, list[Booking]]:
     """The project's week, which is `week` if that `is_given`, and the other days on which the sheet has work."""
     tasks = [entry for entry in entries if not entry.is_summary and entry.active]
+    _end_at_due_dates(tasks, week, table)
     timed = [e for e in tasks if e.start and e.finish and e.length and any(e.length[:2]) and not e.length.elapsed]
     holidays = _holidays(bookings) if timed else ()
     counting = counting_of(timed, week, holidays)
@@ -60,6 +62,21 @@ def settle_times(
         _share_effort(entry, week)
     _notice_stray_dates(tasks, table)
     return week, [] if is_given else _opened_days(tasks, week, table)
+
+
+def _end_at_due_dates(tasks: list[Entry], week: Week, table: Table) -> None:
+    """In Google's template the due date ends the bar, and the duration is only the days from the start to it."""
+    if table.has("finish") or table.strict:
+        return
+    due = [
+        entry for entry in tasks if entry.start and entry.deadline and entry.length and entry.deadline >= entry.start
+    ]
+    bars = [replace(entry, finish=entry.deadline) for entry in due if entry.length and any(entry.length[:2])]
+    counting = counting_of(bars, week, ())
+    if counting and counting != Counting(week) and not counting.in_weeks and len(bars) > 2:
+        table.findings.notice(f"In {table.place}, the durations run to the due dates, which are read as the finishes")
+        for entry in due:
+            entry.finish, entry.deadline = entry.deadline, None
 
 
 def _holidays(bookings: Sequence[Booking]) -> tuple[date, ...]:
