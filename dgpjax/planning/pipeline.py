@@ -1,23 +1,37 @@
-"""`dgpjax plan` from top to bottom: read, work out the plan as written, search, audit and explain."""
+"""`dgpjax plan` from top to bottom.
+
+| Step | Gives | Where |
+|---|---|---|
+| Read | The `Project`, with the flags applied | `reading.py`, `files/` |
+| As written | The file's own plan, worked out afresh | `planner.py`, `scheduling/passes.py` |
+| Search | Valid plans, the best first | `searching.py`, `scheduling/`, `formulation/` |
+| Audit | The best that the audit accepts, with all that it breaks | `audit/` |
+| Explain | The `Plan`: what changed and why, what is missed, and what is proved | `scheduling/reasons.py` |
+| Staff | The hires that keep the date, or what one more person would gain | `staffing/` |
+"""
 
 from dgpjax.planning.budget import Budget, Watch
 from dgpjax.planning.options import Options
 from dgpjax.planning.outcome.plan import Plan
 from dgpjax.planning.planner import Planner
 from dgpjax.planning.reading import Paths, blaming, inputs_of, read_project
+from dgpjax.planning.staffing.hiring import PLAN_WITHOUT_HIRES, staffed
 
 
 class Request:
     """Making one reads the project and refuses all that can be refused, before any search and without JAX."""
 
     def __init__(self, path: Paths, options: Options, budget: Budget) -> None:
-        self._path, self._budget = path, budget
+        self._path, self._options, self._budget = path, options, budget
         self.inputs = inputs_of(path, options)
         self.project = read_project(path, options)
         with blaming(path):
             self._planner = Planner(self.project)
 
     def plan(self, watch: Watch | None = None) -> Plan:
+        planner, options, budget, watch = self._planner, self._options, self._budget, watch or Watch()
         with blaming(self._path):
-            found = self._planner.search(self._budget, watch or Watch())
-            return self._planner.explain(self._planner.audit(found))
+            found = planner.search(budget.share(PLAN_WITHOUT_HIRES if options.hire else 1), watch)
+            audited = planner.audit(found)
+            plan = planner.explain(audited)
+            return staffed(plan, options.hire, budget, watch)

@@ -22,6 +22,7 @@ from dgpjax.planning.scheduling.placing import Layout
 from dgpjax.planning.scheduling.reasons import Reasons, first_difference, last_task, stored_finish
 from dgpjax.planning.scheduling.timetables import Timetables
 from dgpjax.planning.searching import Found, Search
+from dgpjax.planning.staffing.floats import floats_of
 
 _MOST_AUDITS = 6
 
@@ -142,6 +143,7 @@ class Planner:
             waits=dict(reasons.waits()) if project.exporter or project.subprojects else {},
             breaches=breaches,
             fall_back=fall_back,
+            floats=floats_of(self._capacities, layout, planned.hires),
         )
 
     def _timetable(self, layout: Layout) -> Timetable:

@@ -140,10 +140,6 @@ def earliest_date(project: Project) -> datetime | None:
     return min(filter(None, starts), default=None)
 
 
-def with_people_staying(project: Project, findings: Findings) -> Project:
-    return project
-
-
 def notice_people(project: Project, findings: Findings) -> None:
     for row in project.rows:
         for member in row.team:
