@@ -80,7 +80,8 @@ class Wording:
         resource = self.project.resource[name]
         if resource.is_equipment:
             return "machine"
-        if resource.capacity <= 1 and resource.has_limit:
+        was_sized = self.plan.staffing is not None and name in self.plan.staffing.crews
+        if resource.capacity <= 1 and resource.has_limit and not was_sized:
             return "person"
         return "resource" if self.project.problem else "crew"
 
@@ -112,6 +113,15 @@ class Wording:
     def end_of(self, timetable: Timetable) -> date | int:
         shown = self.finish(timetable.finish)
         return timetable.last_day if type(shown) is date else shown
+
+    def day(self, day: date) -> date | int:
+        """A project without dates has the time at which that day ends."""
+        return day if self.project.dated else self.plan.axis.floor(evening(day))
+
+    def day_number(self, day: date) -> int:
+        """The same as a number. Dates are counted from 1 January 1970, as scripts count them."""
+        shown = self.day(day)
+        return shown if isinstance(shown, int) else (shown - date(1970, 1, 1)).days
 
     def days(self, start: datetime, finish: datetime) -> tuple[date | int, date | int]:
         """The first and the last day of a span, without the hours."""
@@ -163,8 +173,14 @@ class Wording:
         return any(round(total, 2) % 1 for total in self._totals)
 
     def price(self, amount: Fraction) -> str:
-        digits = f"{abs(float(amount)):,.{2 if self._has_cents or round(amount, 2) % 1 else 0}f}"
-        currency = self.project.currency
+        return self._money(amount, decimals=2 if self._has_cents or round(amount, 2) % 1 else 0)
+
+    def rough_price(self, amount: float) -> str:
+        """An estimate has no use for cents."""
+        return self._money(amount, decimals=0 if abs(amount) >= 100 else 2)
+
+    def _money(self, amount: Fraction | float, decimals: int) -> str:
+        digits, currency = f"{abs(float(amount)):,.{decimals}f}", self.project.currency
         return "−" * (amount < 0) + (f"{currency}{digits}" if len(currency) <= 1 else f"{digits} {currency}")
 
     def difference(self, amount: Fraction) -> str:

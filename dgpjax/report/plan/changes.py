@@ -21,8 +21,16 @@ _CAUSES = {
     "constraint": ("moves to its constraint", "move to their constraints"),
     "date": ("keeps its start but not its finish", "keep their starts but not their finishes"),
     "recorded": ("has begun and goes on at other times", "have begun and go on at other times"),
+    "late": ("is as late as possible", "are as late as possible"),
+    "spans": ("stretches with its links", "stretch with their links"),
     "link": ("follows its links", "follow their links"),
 }
+_WITHOUT_DETAILS = {
+    "recorded": "Has begun: what is done stays, and the rest is planned anew.",
+    "late": "Is as late as possible, so it follows its successors.",
+    "spans": "Is level of effort, so it stretches with the tasks that it is linked to.",
+}
+_KNOCK_ON = ("late", "spans", "link")
 _LINKS = {"FS": "Follows", "SS": "Starts with", "FF": "Finishes with", "SF": "Finishes at the start of"}
 
 
@@ -51,7 +59,7 @@ def explained(words: Wording) -> list[Explained]:
 
 
 def decisions_first(changes: list[Explained]) -> list[Explained]:
-    return sorted(changes, key=lambda change: (change.cause == "link", change.new.start))
+    return sorted(changes, key=lambda change: (change.cause in _KNOCK_ON, change.new.start))
 
 
 def tally(words: Wording, changes: list[Explained], noun: str = "") -> str:
@@ -95,10 +103,8 @@ def _move(words: Wording, change: Change, old: Slot, new: Slot, moved: set[str])
             if task
             else f"Waits until {person} is free for long enough."
         )
-    if moment is None or kind == "recorded":
-        return (
-            "Has begun: what is done stays, and the rest is planned anew." if kind == "recorded" else "Is planned anew."
-        )
+    if kind in _WITHOUT_DETAILS or moment is None:
+        return _WITHOUT_DETAILS.get(kind, "Is planned anew.")
     if kind == "booking":
         back = f"{when(words.finish(moment))}{f' ({what})' * bool(what)}"
         if task:

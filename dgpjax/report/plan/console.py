@@ -6,11 +6,12 @@ from dgpjax.planning.findings import Note, listed
 from dgpjax.planning.outcome.timetable import Overload, Timetable
 from dgpjax.planning.project.project import Project
 from dgpjax.planning.wording import counted, when
-from dgpjax.report.plan import changes
+from dgpjax.report.plan import changes, risk, staffing
 from dgpjax.report.plan.story import HOW_TO_SET_A_LIMIT, Story
 
 _MOST_LISTED = 3
 _MOST_CASES = 5
+_MOST_PROJECTS = 12
 _LABEL_WIDTH = 10
 Line = tuple[str, str]
 """A label, which is empty where the line goes on from the one before, and the text."""
@@ -19,9 +20,13 @@ Line = tuple[str, str]
 def story_lines(story: Story) -> list[str]:
     plan = story.plan
     paragraphs = [
+        _labelled(_broken(story)),
         _labelled(_written(story, plan.as_written)) if plan.as_written else [],
         _labelled(_planned(story)),
+        _labelled(_projects(story)),
         _labelled(_crews(story)),
+        _labelled(_staffing(story)),
+        _labelled(risk.console_lines(story, plan.risk)) if plan.risk else [],
         story.alternatives(plan.planned) if story.has_costs else [],
         list(_advice(story)),
     ]
@@ -50,6 +55,20 @@ def _escaped(line: str) -> str:
 
 def _labelled(lines: Iterable[Line]) -> list[str]:
     return [f"{label:{_LABEL_WIDTH - 1}} {text}" for label, text in lines]
+
+
+def _cut(lines: list[str], most: int = _MOST_LISTED) -> Iterator[Line]:
+    yield from (("", line) for line in lines[: most if len(lines) > most + 1 else None])
+    if len(lines) > most + 1:
+        yield "", f"The report has {len(lines) - most:,} more."
+
+
+def _broken(story: Story) -> Iterator[Line]:
+    if broken := story.broken():
+        yield "Not kept", broken
+        yield from _cut([breach.text for breach in story.other_breaches])
+    if story.plan.fall_back:
+        yield "Audit", story.plan.fall_back
 
 
 def _written(story: Story, written: Timetable) -> Iterator[Line]:
@@ -91,6 +110,35 @@ def _planned(story: Story) -> Iterator[Line]:
 
 def _in_brackets(note: str | None) -> str:
     return f" ({note})" if note else ""
+
+
+def _projects(story: Story) -> Iterator[Line]:
+    lines = [
+        f"{outcome.name}: {when(outcome.finish)}, {staffing.delay_text(story, outcome)}"
+        + f"; its deadline, {when(outcome.deadline or 0)}, is missed" * staffing.is_late(outcome)
+        for outcome in story.projects
+    ]
+    yield from _under("Projects", _cut(lines, _MOST_PROJECTS))
+
+
+def _under(label: str, lines: Iterable[Line]) -> Iterator[Line]:
+    return ((label * (index == 0), text) for index, (_, text) in enumerate(lines))
+
+
+def _staffing(story: Story) -> Iterator[Line]:
+    if verdict := staffing.verdict(story):
+        yield "Hires", verdict
+        hires = story.plan.planned.hires
+        labels = (need.name + f" no. {need.unit}" * (hires[need.name] > 1) for need in story.needs)
+        yield from _cut(
+            [f"{label}: {staffing.need_text(story, need)}" for label, need in zip(labels, story.needs, strict=True)]
+        )
+    crews = story.plan.staffing.crews if story.plan.staffing else {}
+    sizes = [f"{name}: {size:,} will do, against a peak of {peak:,} as written" for name, (size, peak) in crews.items()]
+    yield from _under("Sizes", _cut(sizes))
+    if gains := staffing.gain_lines(story):
+        yield from _under("One more", _cut(gains))
+        yield "", "--hire finds the fewest that keep the date."
 
 
 def _crews(story: Story) -> Iterator[Line]:

@@ -25,7 +25,7 @@ from dgpjax.report.plan.story import Story
 from dgpjax.report.plan.summary import summary
 from dgpjax.report.plan.workbook import workbook_bytes
 
-CSV_VERSION = 2
+CSV_VERSION = 3
 _ALWAYS_WRITTEN = (
     *("report.html", "schedule.csv", "schedule.xlsx", "changes.csv", "tradeoff.csv", "plan.xml", "plan.json"),
     *("results.json", "summary.csv", "history.csv", genotypes.FILE_NAME),

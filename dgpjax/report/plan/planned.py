@@ -10,7 +10,6 @@ from dgpjax.model.result import Result
 from dgpjax.planning.outcome.plan import Plan
 from dgpjax.report.plan import tables
 from dgpjax.report.plan.console import story_lines
-from dgpjax.report.plan.folder import prepare_folder as prepare_folder
 from dgpjax.report.plan.folder import result_of, write_folder
 from dgpjax.report.plan.story import Story
 from dgpjax.report.plan.summary import summary
@@ -46,8 +45,8 @@ class Planned:
 
     @property
     def in_time(self) -> bool:
-        """Whether it keeps every deadline and constraint."""
-        return not self._plan.misses
+        """Whether it keeps every deadline, constraint, link and limit, and any confidence that was asked for."""
+        return self._story.broken() is None
 
     @property
     def result(self) -> Result:

@@ -6,12 +6,17 @@ from functools import cached_property
 from typing import NamedTuple
 
 from dgpjax.planning.advice import Advice, advice_for
+from dgpjax.planning.audit.breach import Breach
+from dgpjax.planning.findings import listed
 from dgpjax.planning.outcome.timetable import Timetable
-from dgpjax.planning.wording import Wording, counted, on, when
+from dgpjax.planning.portfolio.parts import ProjectOutcome, project_outcomes
+from dgpjax.planning.wording import Wording, counted, on, percent, when
+from dgpjax.report.plan import staffing
 from dgpjax.report.plan.changes import Explained, explained
 from dgpjax.report.plan.use import Profile, profiles
 
 _SAME_COST = Fraction(1, 200)
+_DATES = ("deadline", "constraint")
 HOW_TO_SET_A_LIMIT = "To level one, give its name and max_units in a --people sheet."
 
 
@@ -38,6 +43,20 @@ class Story(Wording):
         return profiles(self.plan.planned)
 
     @cached_property
+    def needs(self) -> list[staffing.Need]:
+        return staffing.needs(self, self.use)
+
+    @cached_property
+    def projects(self) -> tuple[ProjectOutcome, ...]:
+        return project_outcomes(self.plan)
+
+    @cached_property
+    def other_breaches(self) -> list[Breach]:
+        """The breaches but for the missed dates, which the advice explains."""
+        missed = {miss.task for miss in self.plan.misses}
+        return [one for one in self.plan.breaches if one.kind not in _DATES or one.task not in missed]
+
+    @cached_property
     def unlimited(self) -> list[str]:
         """The crews of unknown size that have work to do, the largest first."""
         names = [name for name in self.use if not self.project.resource[name].has_limit]
@@ -47,18 +66,45 @@ class Story(Wording):
     def everyone(self) -> list[str]:
         return [person.name for person in self.project.people]
 
+    def broken(self) -> str | None:
+        """All that the plan does not keep, in one sentence. With one, the exit status is 3."""
+        plan = self.plan
+        dates = {miss.task for miss in plan.misses if miss.task or miss.what == "deadline"}
+        dates |= {breach.task for breach in plan.breaches if breach.kind in _DATES}
+        budgets = sum(not miss.task and miss.what != "deadline" for miss in plan.misses)
+        links = sum(breach.kind == "link" for breach in plan.breaches)
+        overloaded = list(dict.fromkeys(b.person for b in plan.breaches if b.kind == "overload" and b.person))
+        others = sum(breach.kind not in (*_DATES, "link", "overload") for breach in plan.breaches)
+        safety = plan.risk and plan.risk.safety
+        tasks = [self.name(task) for task in dates if task]
+        parts = {
+            "misses the deadline": None in dates,
+            f"misses the date of {''.join(tasks)}" if len(tasks) == 1 else f"misses {len(tasks):,} tasks' dates": tasks,
+            f"exceeds {counted(budgets, 'budget')}": budgets,
+            f"breaks {counted(links, 'link')}": links,
+            f"leaves {self.resources(overloaded)} overloaded": overloaded,
+            f"breaks {counted(others, 'other rule')} of the file": others,
+            f"is not {percent(Fraction(safety.wanted if safety else 0))} safe": safety and not safety.reached,
+        }
+        found = [part for part, applies in parts.items() if applies]
+        return f"The plan {listed(found)}." if found else None
+
     def headline(self) -> str | None:
+        sentences = (self.plan.fall_back, staffing.verdict(self), self._against_the_file())
+        return " ".join(filter(None, sentences)) or None
+
+    def _against_the_file(self) -> str | None:
         """What planning did to the plan as written. There is nothing to say of a file without dates."""
         was, now, changes = self.plan.as_written, self.plan.planned, self.plan.changes
         if was is None:
             return None
         finish = f"finishes {on(self.end_of(now))}"
         if not changes:
-            is_levelled = self.project.people and not now.overloads and not self.unlimited
+            is_levelled = self.project.people and not (now.overloads or self.unlimited or self.plan.breaches)
             loads = f", with {self._nobody()} overloaded" if is_levelled else ""
             return f"The plan stays as written{loads}. It {finish}."
         changed = f"{len(changes):,} of {counted(len(self.project.tasks), 'task')}"
-        if cleared := [person for person in was.overloaded if person not in now.overloaded]:
+        if not now.hires and (cleared := [person for person in was.overloaded if person not in now.overloaded]):
             opening = f"Changing {changed} clears the overloads of {self.resources(cleared)}."
         else:
             opening = f"{changed} {'changes' if len(changes) == 1 else 'change'}."
@@ -172,8 +218,10 @@ class Story(Wording):
 
     @property
     def _bounds_hold(self) -> bool:
-        """A bound is on the project that was planned, so it says nothing where that is not the owner's."""
-        return not self.project.alterations
+        """A bound says nothing where the problem that was searched is not the owner's, or is in doubt."""
+        plan = self.plan
+        is_for_safety = plan.risk and plan.risk.safety and not plan.risk.safety.is_plain
+        return not (self.project.alterations or self.other_breaches or plan.fall_back or is_for_safety)
 
     def _against_bound(self) -> str | None:
         """How much a better plan could save, where that is known and there was anything to choose."""
@@ -190,7 +238,12 @@ class Story(Wording):
 
     def is_fastest(self) -> bool:
         soonest = self.plan.soonest
-        return self._bounds_hold and soonest is not None and self.days_between(soonest, self.plan.planned.finish) <= 0
+        return (
+            self._bounds_hold
+            and not self.project.hire
+            and soonest is not None
+            and self.days_between(soonest, self.plan.planned.finish) <= 0
+        )
 
     def alternatives(self, shown: Timetable) -> list[str]:
         """What finishing sooner would cost and what waiting would save."""

@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from dgpjax.planning import wording
 from dgpjax.planning.outcome.timetable import Part, Slot, Stretch, Timetable, ratio
+from dgpjax.planning.staffing.outcome import Staffing
 from dgpjax.planning.wording import HOUR
+from dgpjax.report.plan import risk, staffing
 from dgpjax.report.plan.changes import days_moved
 from dgpjax.report.plan.story import Story
 from dgpjax.report.plan.use import capacity_at
@@ -23,6 +25,8 @@ class Share(NamedTuple):
     tasks: int
     days: Fraction
     cost: Fraction
+    by_project: list[Fraction]
+    """The days in each project of a portfolio."""
 
 
 def money(amount: Fraction) -> float:
@@ -37,19 +41,22 @@ def number(value: Fraction | float, decimals: int = 4) -> int | float:
 
 def shares(timetable: Timetable) -> dict[str, Share]:
     project = timetable.project
-    parts: dict[str, list[Part]] = {person.name: [] for person in project.people}
+    parts: dict[str, list[tuple[str, Part]]] = {person.name: [] for person in project.people}
     for slot in timetable.slots.values():
         for part in slot.team:
-            parts[part.person].append(part)
+            parts[part.person].append((project.row[slot.task].project, part))
     found = {}
     for person, own in parts.items():
-        worked: dict[Fraction, timedelta] = defaultdict(timedelta)
-        for part in own:
-            worked[part.units] += work_in(part.stretches)
-        days = sum((units * ratio(length, project.day) for units, length in worked.items()), _NOTHING)
-        found[person] = Share(
-            sum(bool(part.stretches) for part in own), days, sum((part.cost for part in own), _NOTHING)
-        )
+        # Times add up much faster than fractions do.
+        worked: dict[tuple[str, Fraction], timedelta] = defaultdict(timedelta)
+        for name, part in own:
+            worked[name, part.units] += work_in(part.stretches)
+        days: dict[str, Fraction] = defaultdict(Fraction)
+        for (name, units), length in worked.items():
+            days[name] += units * ratio(length, project.day)
+        tasks, cost = sum(bool(part.stretches) for _, part in own), sum((part.cost for _, part in own), _NOTHING)
+        by_project = [days.get(subproject.name, _NOTHING) for subproject in project.subprojects]
+        found[person] = Share(tasks, sum(days.values(), _NOTHING), cost, by_project)
     return found
 
 
@@ -65,14 +72,47 @@ def sheets(story: Story, schedule: list[Row], changes: list[Row]) -> dict[str, l
         found |= {"Changes": changes, "Overloads as written": overload_rows(story, plan.as_written)}
     if story.use:
         found["Use"] = use_rows(story)
-    return found
+    if plan.breaches:
+        found["Not kept"] = [
+            ("kind", "task", "person", "text"),
+            *((b.kind, b.task, b.person, b.text) for b in plan.breaches),
+        ]
+    if story.projects:
+        found |= _portfolio_sheets(story)
+    if plan.staffing and plan.staffing.target:
+        found |= _staffing_sheets(story, plan.staffing)
+    return found | (risk.sheets(story, plan.risk) if plan.risk else {})
+
+
+def _portfolio_sheets(story: Story) -> dict[str, list[Row]]:
+    projects: list[Row] = [("project", "start", "finish", "delay", "deadline", "cost")]
+    for one in story.projects:
+        projects.append((one.name, one.start.date(), one.finish, number(one.delay, 2), one.deadline, money(one.cost)))
+    loads: list[Row] = [("person", "project", "days")]
+    for person, share in shares(story.plan.planned).items():
+        parts = zip(story.project.subprojects, share.by_project, strict=True)
+        loads += [(person, part.name, number(days, 2)) for part, days in parts if days]
+    return {"Projects": projects, "Load by project": loads}
+
+
+def _staffing_sheets(story: Story, found: Staffing) -> dict[str, list[Row]]:
+    hires: list[Row] = [("resource", "unit", "start", "finish", "days")]
+    for name, unit, spans, _ in story.needs:
+        hires += [(name, unit, *story.days(*span), number(story.days_between(*span), 2)) for span in spans]
+    curve: list[Row] = [("extra", "hires", "finish", "cost")]
+    for added, finish, cost in found.curve:
+        curve.append(
+            (sum(added.values()), staffing.hires_text(story, added, len(added)), story.day(finish), money(cost))
+        )
+    crews: list[Row] = [("crew", "size", "peak_as_written"), *((name, *crew) for name, crew in found.crews.items())]
+    return {title: rows for title, rows in {"Hires": hires, "Staffing": curve, "Crews": crews}.items() if rows[1:]}
 
 
 def schedule_rows(story: Story) -> list[Row]:
     plan = story.plan
     header = (
         *("task", "name", "person", "start", "finish", "cost"),
-        *("share", "hours", "done", "start_time", "finish_time", "other_cost"),
+        *("share", "hours", "done", "start_time", "finish_time", "other_cost", "total_float", "free_float", "project"),
     )
     slots = plan.planned.slots
     return [header, *(row for task in plan.project.tasks for row in _task_rows(story, slots[task.id]))]
@@ -81,6 +121,8 @@ def schedule_rows(story: Story) -> list[Row]:
 def _task_rows(story: Story, slot: Slot) -> Iterator[Row]:
     plan = story.plan
     row, dated, other_cost = plan.project.row[slot.task], plan.project.dated, slot.other_cost
+    lengths = plan.floats.get(slot.task)
+    floats = [number(length / plan.project.day, 2) for length in lengths] if lengths else [None, None]
     moment = (Stretch(slot.start, slot.finish, timedelta(), row.is_finished),)
     for person, units, stretches, cost in slot.team or [Part("", _NOTHING, slot.stretches, _NOTHING)]:
         whole, worked, paid = work_in(stretches), timedelta(), 0.0
@@ -94,7 +136,7 @@ def _task_rows(story: Story, slot: Slot) -> Iterator[Row]:
                 number(ratio(work, HOUR)) if dated else None,
                 "yes" if done else "no",
                 *((start.time(), finish.time()) if dated else (None, None)),
-                money(other_cost),
+                *(money(other_cost), *floats, row.project or None),
             )
             other_cost = _NOTHING
 
@@ -126,7 +168,7 @@ def overload_rows(story: Story, written: Timetable) -> list[Row]:
 def use_rows(story: Story) -> list[Row]:
     rows: list[Row] = [("resource", "start", "finish", "units", "capacity")]
     for name, profile in story.use.items():
-        resource = story.project.resource[name]
+        resource = story.project.resource[name].with_hires(story.plan.planned.hires.get(name, 0))
         for start, finish, units in profile.levels:
             capacity = number(capacity_at(resource, start)) if resource.has_limit else None
             rows.append((name, *story.days(start, finish), number(units), capacity))
@@ -149,7 +191,7 @@ def cost_rows(timetable: Timetable) -> list[Row]:
         ("item", "person", "days", "cost"),
         *(
             ("work", person, number(days), money(cost))
-            for person, (_, days, cost) in shares(timetable).items()
+            for person, (_, days, cost, _) in shares(timetable).items()
             if days or cost
         ),
         *(("hiring", person, None, money(cost)) for person, cost in timetable.hire_costs.items() if cost),

@@ -35,7 +35,8 @@ def profiles(timetable: Timetable) -> dict[str, Profile]:
     """The profile of each resource that has work to do, in the project's order."""
     steps: dict[str, dict[datetime, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
     for slot in timetable.slots.values():
-        for part in slot.team:
+        # Level of effort is charged, but takes up nobody's time.
+        for part in () if timetable.project.row[slot.task].level_of_effort else slot.team:
             for stretch in part.stretches:
                 if not stretch.done and part.units and stretch.start < stretch.finish:
                     steps[part.person][stretch.start] += part.units
@@ -45,17 +46,20 @@ def profiles(timetable: Timetable) -> dict[str, Profile]:
 
 
 def _levels(timetable: Timetable, steps: dict[datetime, Fraction]) -> list[Level]:
-    between = timetable.project.work_time.between
+    time = timetable.project.work_time
     levels: list[Level] = []
     units = Fraction(0)
     for start, finish in pairwise(sorted(steps)):
         units += steps[start]
-        # Use dips overnight when one task ends in the evening and the next starts in the morning.
-        is_dip = steps[start] < 0 and not between(start, finish)
-        if not units or is_dip:
+        follows_an_end, precedes_a_start = steps[start] < 0, steps[finish] > 0
+        # When one task ends in the evening and the next starts in the morning, the night belongs to no level.
+        if time.between(start, finish):
+            start = time.start_after(start) if follows_an_end else start
+            finish = time.finish_after(finish) if precedes_a_start else finish
+        elif follows_an_end:
             continue
-        if levels and levels[-1].units == units and not between(levels[-1].finish, start):
+        if levels and levels[-1].units == units and not time.between(levels[-1].finish, start):
             levels[-1] = levels[-1]._replace(finish=finish)
-        else:
+        elif units:
             levels.append(Level(start, finish, units))
     return levels

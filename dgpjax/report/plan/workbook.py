@@ -10,7 +10,7 @@ from html import escape
 from dgpjax.formats.xml_text import xml_text
 from dgpjax.report.plan.tables import Row
 
-VERSION = 2
+VERSION = 3
 _LONGEST_TEXT = 32_767
 _DAY_ZERO = date(1899, 12, 30)
 _SCHEMAS = "http://schemas.openxmlformats.org"

@@ -1,11 +1,18 @@
 """Small projects whose plans are worked out by hand, so that no search runs. Day 0 is Monday 4 January 2027."""
 
+from dataclasses import replace
+from datetime import date, timedelta
+from fractions import Fraction
+
 from dgpjax.model.check import violations
 from dgpjax.model.result import Result, Run
 from dgpjax.model.schedule import Placement, cost, makespan, shortfall
+from dgpjax.planning.budget import Budget
 from dgpjax.planning.options import Options
 from dgpjax.planning.planner import Planner
 from dgpjax.planning.reading import read_project
+from dgpjax.planning.risk.outcome import MilestoneDates, Outlook, Risk, Safety, Swing
+from dgpjax.planning.staffing.outcome import Float, Gain, Staffing, StaffingOption
 
 MARKUP = "</script><b>x"
 FORMULA = "=1+1"
@@ -15,6 +22,7 @@ PERSON = "<img src=x> & $data"
 def read(folder, tasks, people=None, bookings=None, **options):
     (folder := folder / "in").mkdir(exist_ok=True)
     for name, text in {"tasks": tasks, "people": people, "bookings": bookings}.items():
+        (folder / f"{name}.csv").unlink(missing_ok=True)
         if text is not None:
             (folder / f"{name}.csv").write_text(text, "utf-8")
     return read_project(folder, Options(**{"start": "2027-01-04", **options}))
@@ -95,3 +103,49 @@ def in_hours(folder):
 3,Test,90 min,2FF+2h,Tester[50%],,
 """
     return planned(read(folder, tasks, "name,rate\nFitter,$50/hr\nTester,$40/hr\n"))
+
+
+def with_resources(plan, **changes):
+    """The same plan, with some of its resources described otherwise."""
+    resources = tuple(replace(one, **changes.get(one.name, {})) for one in plan.project.resources)
+    return replace(plan, project=replace(plan.project, resources=resources))
+
+
+def crews(folder):
+    """Nobody has set a limit for the masons, of whom ten are at work from Wednesday to Friday."""
+    tasks = "name,duration,start,team\nWall,5d,2027-01-04,Masons[600%]\nArch,5d,2027-01-06,Masons[400%]\n"
+    project = read(folder, tasks, "name,rate,max_units\nMasons,0,10\n", start=None)
+    return with_resources(planned(project), Masons={"has_limit": False, "capacity": Fraction(1)})
+
+
+def with_hires(folder):
+    """A second fitter lets the overloaded plan keep its dates."""
+    plan = overloaded(folder)
+    hired = replace(plan.as_written, overloads=(), hires={"Fitter": 1})
+    curve = tuple(StaffingOption(one.hires, one.last_day, one.cost) for one in (plan.planned, hired))
+    plan = replace(plan, planned=hired, curve=(plan.curve[0]._replace(timetable=hired),), changes=(), chain=())
+    return replace(plan, staffing=Staffing(hired.last_day, curve))
+
+
+def with_risk(folder, is_safe=True):
+    """The overloaded plan, with made-up float and futures whose percentiles lie on a line."""
+    plan = overloaded(folder)
+    finish = tuple(date(2027, 1, 13) + timedelta(level // 10) for level in range(101))
+    days, cost = (
+        Outlook(low + 50 * step, tuple(low + level * step for level in range(101)))
+        for low, step in ((8, 0.1), (3000, 10))
+    )
+    safety = None if is_safe else Safety(0.8, False, True, finish[0], 3100, 3500, 0.09, "No plan is that safe.")
+    milestones = (MilestoneDates("6", finish[50], finish[80], finish[90]),)
+    tornado = (Swing("3", -0.3, 1.2), Swing("4", -0.2, 0.8))
+    risk = Risk(
+        1000, 0.09, finish[0], finish, days, cost, milestones, {"3": 1.0, "4": 0.75}, tornado, ("A guess.",), safety
+    )
+    staffing = Staffing(gains=(Gain("Fitter", date(2027, 1, 11), Fraction(2)),))
+    return replace(plan, risk=risk, staffing=staffing, floats={"4": Float(timedelta(hours=12), timedelta(hours=8))})
+
+
+def portfolio(folder):
+    """The fitter does the short project first."""
+    tasks = "project,name,duration,team\nshop,Wire,4,Fitter\ncafe,Plumb,2,Fitter\n"
+    return Planner(read(folder, tasks)).plan(Budget(generations=0))

@@ -31,7 +31,7 @@ def test_the_first_columns_are_those_of_version_1(tmp_path):
         f"5,Review,{PERSON},2027-01-15,2027-01-15,300.0",
         "6,Done,,2027-01-15,2027-01-15,0.0",
     ]
-    curve = ["finish,makespan,cost,version", "2027-01-15,9,1640.0,2", "2027-01-21,13,1030.0,2"]
+    curve = ["finish,makespan,cost,version", "2027-01-15,9,1640.0,3", "2027-01-21,13,1030.0,3"]
     assert table(plan, tmp_path, "tradeoff.csv") == curve
     assert len(table(plan, tmp_path, "changes.csv")) == 1
     assert json.loads((tmp_path / "plan.json").read_text())["as_written"] is None
@@ -39,11 +39,11 @@ def test_the_first_columns_are_those_of_version_1(tmp_path):
 
 def test_hours_shares_and_work_done_have_their_columns(tmp_path):
     assert table(in_hours(tmp_path), tmp_path, "schedule.csv") == [
-        "task,name,person,start,finish,cost,share,hours,done,start_time,finish_time,other_cost,version",
-        "1,Drain,Fitter,2027-01-04,2027-01-04,150.0,1,3,yes,08:00:00,11:00:00,0.0,2",
-        "2,Swap the pump,Fitter,2027-01-04,2027-01-04,175.0,1,3.5,yes,11:00:00,15:30:00,0.0,2",
-        "2,Swap the pump,Fitter,2027-01-04,2027-01-05,175.0,1,3.5,no,15:30:00,10:00:00,0.0,2",
-        "3,Test,Tester,2027-01-05,2027-01-05,30.0,0.5,1.5,no,10:30:00,12:00:00,0.0,2",
+        "task,name,person,start,finish,cost,share,hours,done,start_time,finish_time,other_cost,total_float,free_float,project,version",
+        "1,Drain,Fitter,2027-01-04,2027-01-04,150.0,1,3,yes,08:00:00,11:00:00,0.0,,,,3",
+        "2,Swap the pump,Fitter,2027-01-04,2027-01-04,175.0,1,3.5,yes,11:00:00,15:30:00,0.0,,,,3",
+        "2,Swap the pump,Fitter,2027-01-04,2027-01-05,175.0,1,3.5,no,15:30:00,10:00:00,0.0,,,,3",
+        "3,Test,Tester,2027-01-05,2027-01-05,30.0,0.5,1.5,no,10:30:00,12:00:00,0.0,,,,3",
     ]
 
 
@@ -51,8 +51,8 @@ def test_the_changes_with_their_reasons_and_the_figures(tmp_path):
     team = "Fitter; Painter 50%"
     assert table(overloaded(tmp_path), tmp_path, "changes.csv")[1:3] == [
         f"3,{MARKUP},2027-01-06,2027-01-08,2027-01-08,2027-01-12,2,{team},{team},person,4,Fitter,"
-        f"Waits for Fitter to finish {FORMULA}.,2",
-        f"5,Dry,2027-01-11,2027-01-11,2027-01-13,2027-01-13,2,,,link,3,,Follows {MARKUP}, which moved.,2",
+        f"Waits for Fitter to finish {FORMULA}.,3",
+        f"5,Dry,2027-01-11,2027-01-11,2027-01-13,2027-01-13,2,,,link,3,,Follows {MARKUP}, which moved.,3",
     ]
     assert json.loads((tmp_path / "plan.json").read_text()) == {
         "version": 1,
@@ -63,6 +63,7 @@ def test_the_changes_with_their_reasons_and_the_figures(tmp_path):
         "stored": {"finish": "2027-01-11", "cost": None, "tasks_that_differ": 0, "first_that_differs": None},
         **{"changed": 3, "missed": [], "currency": "$", "not_honoured": [], "notes": []},
         **{"peaks": {"Fitter": 1, "Painter": 0.5}, "not_levelled": [], "project_files": ["plan.xml"]},
+        **{"breaches": [], "fall_back": None, "hires": {}},
     }
 
 
@@ -77,11 +78,11 @@ def test_the_workbook_has_real_dates_no_formula_and_costs_that_add_up(tmp_path):
     book = openpyxl.load_workbook(tmp_path / "schedule.xlsx")
     row = book["Schedule"][5]
     days = datetime(2027, 1, 5), datetime(2027, 1, 6)
-    assert [cell.value for cell in row] == ["4", FORMULA, PERSON, *days, 600, 1, 16, "no", time(8), time(17), 0]
+    assert [cell.value for cell in row] == ["4", FORMULA, PERSON, *days, 600, 1, 16, "no", time(8), time(17), 0, None, None, None]
     assert row[1].data_type == "s"
     *parts, total = [row[-1] for row in book["Costs"].iter_rows(min_row=2, values_only=True)]
     assert sum(parts) == total == 1640
-    assert (book.sheetnames, book.properties.version) == (["Schedule", "Costs", "Trade-off", "Use"], "2")
+    assert (book.sheetnames, book.properties.version) == (["Schedule", "Costs", "Trade-off", "Use"], "3")
 
 
 @pytest.mark.parametrize("text", ["_x0041_", " padded ", "#N/A", "<&>", "007"])

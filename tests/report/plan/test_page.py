@@ -1,27 +1,28 @@
-import shutil
 from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 
 from dgpjax.model.schedule import Placement
+from dgpjax.planning.audit.breach import Breach
+from dgpjax.planning.findings import Note
 from dgpjax.report.plan.page import data
 from dgpjax.report.plan.planned import Planned
+from tests.report.chromium import browser as browser
 from tests.report.plan.cases import (
     FORMULA,
     MARKUP,
     PERSON,
+    crews,
     in_hours,
     overloaded,
     planned,
+    portfolio,
     read,
     with_a_choice,
+    with_hires,
+    with_risk,
 )
-
-sync_api = pytest.importorskip("playwright.sync_api")
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-OFFLINE = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
 
 # For each table that may scroll, the room between its last digit and the edge of its box.
 ROOM_FOR_SCROLL_BARS = """() => [...document.querySelectorAll(".scroll:has(td)")].map((box) => {
@@ -32,13 +33,6 @@ ROOM_FOR_SCROLL_BARS = """() => [...document.querySelectorAll(".scroll:has(td)")
   });
   return box.getBoundingClientRect().left + box.clientWidth - Math.max(...rights);
 })"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_api.sync_playwright() as playwright:
-        flags = {"args": ["--disable-gpu", *OFFLINE], "ignore_default_args": ["--hide-scrollbars"]}
-        yield playwright.chromium.launch(executable_path=CHROMIUM, **flags)
 
 
 @pytest.fixture
@@ -107,6 +101,7 @@ def test_the_page_opens_with_the_plan_as_written_and_what_changed(visit, tmp_pat
     assert page.locator("b, img").count() == 0
 
 
+@pytest.mark.slow
 def test_the_chart_shows_teams_progress_links_the_chain_and_the_old_dates(visit, tmp_path):
     page = visit(overloaded(tmp_path))
     assert names(page) == ["Survey", "Build", MARKUP, FORMULA, "Dry", "Done"]
@@ -129,6 +124,7 @@ def test_the_chart_shows_teams_progress_links_the_chain_and_the_old_dates(visit,
     assert names(page) == ["Build", MARKUP]
 
 
+@pytest.mark.slow
 def test_a_project_in_hours_has_hours_on_its_axis(visit, tmp_path):
     page = visit(in_hours(tmp_path))
     assert labels(page, ".bar") == [
@@ -144,6 +140,7 @@ def test_a_project_in_hours_has_hours_on_its_axis(visit, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_with_no_costs_the_page_shows_no_money(visit, tmp_path):
     page = visit(overloaded(tmp_path, rates=False))
     page.get_by_text("All tasks, with dates").click()
@@ -153,6 +150,7 @@ def test_with_no_costs_the_page_shows_no_money(visit, tmp_path):
     assert not any(word in text for word in ("cost", "cheap", "rate", "$"))
 
 
+@pytest.mark.slow
 def test_a_project_that_was_changed_in_reading_says_so_and_claims_no_bound(visit, tmp_path):
     plan = with_a_choice(tmp_path)
     plan = replace(plan, least_cost=Fraction(1640), soonest=plan.planned.finish)
@@ -162,6 +160,7 @@ def test_a_project_that_was_changed_in_reading_says_so_and_claims_no_bound(visit
     assert f"{MARKUP} was left out." in page.inner_text("#unhonoured")
 
 
+@pytest.mark.slow
 def test_choosing_a_point_shows_its_plan(visit, tmp_path):
     page = visit(with_a_choice(tmp_path))
     for text in ("$1,640", "gap 10.0%", "Fri 15 Jan 2027", "met with 1 working day to spare"):
@@ -179,6 +178,7 @@ def test_choosing_a_point_shows_its_plan(visit, tmp_path):
     assert len(bars(page, PERSON)) == 2
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_every_view(visit, tmp_path):
     page = visit(with_a_choice(tmp_path, deadline="2027-01-13"))
     page.locator(".bar").first.hover()
@@ -199,6 +199,7 @@ def long_curve(folder):
     return planned(project, *([Placement("1", f"P{days}", 0, days)] for days in (5, *range(1, 5), *range(6, 21))))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [1280, 940, 375])
 def test_no_scroll_bar_hides_a_digit_and_the_page_never_scrolls_sideways(visit, tmp_path_factory, width):
     for case in (overloaded, long_curve):
@@ -208,6 +209,7 @@ def test_no_scroll_bar_hides_a_digit_and_the_page_never_scrolls_sideways(visit, 
     assert page.evaluate("options.scrollHeight > options.clientHeight")
 
 
+@pytest.mark.slow
 def test_a_large_project_s_page_holds_only_some_of_the_curve_s_plans(visit, tmp_path, monkeypatch):
     monkeypatch.setattr(data, "MOST_PLACED_ROWS", 4)
     page = visit(long_curve(tmp_path))
@@ -216,6 +218,7 @@ def test_a_large_project_s_page_holds_only_some_of_the_curve_s_plans(visit, tmp_
     assert finishes == ["Mon 4 Jan 2027", "Fri 8 Jan 2027", "Mon 18 Jan 2027", "Fri 29 Jan 2027"]
 
 
+@pytest.mark.slow
 def test_a_long_chart_draws_only_the_rows_in_view(visit, tmp_path):
     tasks = "".join(f"Step {number},1,{number - 1 or ''},\n" for number in range(1, 501))
     page = visit(planned(read(tmp_path, f"name,duration,predecessors,team\n{tasks}")))
@@ -227,3 +230,52 @@ def test_a_long_chart_draws_only_the_rows_in_view(visit, tmp_path):
     assert len(names(page)) < 100
     page.fill("#search", "step 250")
     assert names(page) == ["Step 250"]
+
+
+@pytest.mark.slow
+def test_a_long_chart_draws_only_the_links_of_the_chain_and_of_the_task_pointed_at(visit, tmp_path):
+    tasks = "".join(f"Step {number},1,1,\n" for number in range(2, 200))
+    page = visit(planned(read(tmp_path, f"name,duration,predecessors,team\nFirst,1,,\n{tasks}")))
+    drawn = page.locator(".links path").filter(visible=True)
+    assert drawn.count() == 1
+    page.locator(".bar:not(.on-chain)").first.hover()
+    assert drawn.count() == 2
+    page.select_option("#link-choice", "all")
+    assert drawn.count() == 198
+
+
+def test_risk_float_breaches_and_long_notes_are_drawn(visit, tmp_path):
+    plan = with_risk(tmp_path)
+    note = Note.of("Left out", (f"{MARKUP} {number}" for number in range(60)))
+    breach = Breach("link", f"{MARKUP} comes too early.", "3", is_fault=False)
+    page = visit(replace(plan, project=replace(plan.project, notices=(note,)), breaches=(breach,)))
+    assert page.inner_text("#headline").startswith("The plan breaks 1 link.")
+    assert breach.text in page.inner_text("#breaches")
+    assert "9%" in page.inner_text("#figures")
+    assert page.locator("#risk .s-curve").count() == 2
+    for text in ("P80\tThu 21 Jan 2027", "−0.3 to +1.2", "75%", "A guess."):
+        assert text in page.inner_text("#risk")
+    assert in_days(page, row(page, FORMULA).locator(".float"), 9) == [4, 5.5]
+    assert "2 working days sooner" in page.inner_text("#staffing")
+    assert page.locator("#notes td").count() == 0
+    page.locator("#notes summary").click()
+    page.get_by_text(f"{MARKUP} 59").wait_for()
+    assert page.locator("b, img").count() == 0
+
+
+@pytest.mark.slow
+def test_hires_crews_and_projects_are_drawn(visit, tmp_path):
+    page = visit(with_hires(tmp_path))
+    assert "Fitter\t6 – 7\xa0Jan\xa02027\t2 days" in page.inner_text("#staffing")
+    assert page.locator("#staffing-curve .level").count() == 2
+    assert "peak 200% · limit 100% + 1 hired" in page.inner_text("#use")
+
+    page = visit(crews(tmp_path))
+    assert "peak 10 · no limit set" in page.inner_text("#use")
+    assert not any(word in page.inner_text("main").lower() for word in ("person", "nobody"))
+
+    page = visit(portfolio(tmp_path))
+    assert "2 working days later" in page.inner_text("#projects")
+    assert "shop 4, cafe 2" in page.inner_text("#load")
+    page.locator("#projects").get_by_role("button", name="cafe").click()
+    assert names(page) == ["cafe", "Plumb"]

@@ -94,6 +94,7 @@ class Chart:
         self._words, self._timeline, self._time = words, timeline, timeline.time
         self.row_number = {row.id: number for number, row in enumerate(words.project.rows)}
         self.person_number = {person.name: number for number, person in enumerate(words.project.people)}
+        self._project_number = {part.name: number for number, part in enumerate(words.project.subprojects, 1)}
         self.teams: dict[tuple[tuple[int, float], ...], int] = {}
 
     def rows(self) -> list[list[object]]:
@@ -115,6 +116,7 @@ class Chart:
             "doneUntil": done and self._time(done[-1].finish),
             "due": due and self._time(due),
             "rules": " ".join(rules),
+            "project": self._project_number.get(row.project),
         }
         return {key: value for key, value in details.items() if value}
 
@@ -153,6 +155,15 @@ class Chart:
             "reduced": reduced,
             "away": timeline.absences(words.project.calendar_of(person.name)),
         }
+
+    def floats(self) -> Iterator[list[float]]:
+        """For each task of the plan: its total and its free float in days, and the latest that it could finish."""
+        plan, project = self._words.plan, self._words.project
+        for task, (total, free) in plan.floats.items():
+            finish = plan.planned.slots[task].finish
+            latest = project.work_time.finish_after(finish, total) if total > timedelta() else finish
+            days = (tables.number(length / project.day) for length in (total, free))
+            yield [self.row_number[task], *days, self._time(latest)]
 
     def use(self, profiles: Mapping[str, Profile]) -> list[list[list[float]]]:
         """For each resource, the start, the end and the units of each time that it is used."""

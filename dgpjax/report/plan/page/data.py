@@ -6,8 +6,11 @@ from typing import Any, NamedTuple
 
 from dgpjax.planning.findings import Note
 from dgpjax.planning.outcome.timetable import Timetable
-from dgpjax.planning.project.work_time import morning
+from dgpjax.planning.portfolio.parts import ProjectOutcome
+from dgpjax.planning.project.work_time import evening, morning
+from dgpjax.planning.staffing.outcome import Staffing
 from dgpjax.planning.wording import counted, rounded, when
+from dgpjax.report.plan import risk, staffing
 from dgpjax.report.plan.changes import days_moved, decisions_first, tally
 from dgpjax.report.plan.page.chart import Chart, Timeline
 from dgpjax.report.plan.story import Story
@@ -47,12 +50,15 @@ def page_data(story: Story) -> dict[str, Any]:
             "chain": [chart.row_number[task] for task, _ in chain],
             "queued": [chart.row_number[task] for task, reason in chain if reason.task and reason.person],
             "use": chart.use(story.use if timetable is plan.planned else profiles(timetable)),
+            "hires": [timetable.hires.get(name, 0) for name in story.everyone],
+            "floats": list(chart.floats()) if timetable is plan.planned else [],
+            "projects": [_project(story, timeline, one) for one in story.projects if timetable is plan.planned],
         }
 
     return {
         "version": VERSION,
         "subtitle": _subtitle(story),
-        "story": _sentences(story, timeline),
+        "story": _sentences(story, timeline, chart),
         "view": "person" if project.people and is_alone and not was else "task",
         "noun": story.noun(story.everyone, plural=False),
         "axis": timeline.data(),
@@ -71,6 +77,9 @@ def page_data(story: Story) -> dict[str, Any]:
             for change in decisions_first(story.changes)
         ],
         "teams": list(chart.teams),
+        "projects": [part.name for part in project.subprojects],
+        "staffing": plan.staffing and _staffing(story, timeline, plan.staffing),
+        "risk": plan.risk and risk.page_data(story, plan.risk, chart.row_number),
     }
 
 
@@ -94,10 +103,12 @@ def _subtitle(story: Story) -> str:
     return " · ".join(part for part in parts if isinstance(part, str))
 
 
-def _sentences(story: Story, timeline: Timeline) -> dict[str, object]:
+def _sentences(story: Story, timeline: Timeline, chart: Chart) -> dict[str, object]:
     project, was = story.project, story.plan.as_written
     return {
+        "broken": story.broken(),
         "headline": story.headline(),
+        "breaches": [(breach.text, chart.row_number.get(breach.task or "")) for breach in story.other_breaches],
         "advice": story.advice and story.advice._asdict(),
         "written": was and {"summary": f"{story.extent(was)}.", "match": story.match(was), "loads": story.loads(was)},
         "changes": f"{tally(story, story.changes, 'task')}.",
@@ -120,6 +131,51 @@ def _holidays(story: Story, timeline: Timeline) -> list[tuple[str, Sequence[str]
         if story.project.dated and not day.hours and day.last >= first and day.first <= last and day.first not in worked
     ]
     return [("Holidays, which the chart leaves out like weekends", list(dict.fromkeys(shown)))] if shown else []
+
+
+def _staffing(story: Story, timeline: Timeline, found: Staffing) -> dict[str, object]:
+    planned = story.plan.planned
+    needs = [
+        [
+            name,
+            unit if planned.hires[name] > 1 else None,
+            [list(map(timeline.time, span)) for span in spans],
+            number(days),
+        ]
+        for name, unit, spans, days in story.needs
+    ]
+    curve = [
+        {
+            "hires": staffing.hires_text(story, hires) or "No hires",
+            "count": sum(hires.values()),
+            "finish": when(story.day(finish)),
+            "day": story.day_number(finish),
+            "cost": story.price(cost),
+        }
+        for hires, finish, cost in found.curve
+    ]
+    return {
+        "verdict": staffing.verdict(story),
+        "isKept": found.target and planned.last_day <= found.target,
+        "target": found.target and story.day_number(found.target),
+        "needs": needs,
+        "curve": curve,
+        "crews": [[name, *crew] for name, crew in found.crews.items()],
+        "gains": staffing.gain_lines(story),
+    }
+
+
+def _project(story: Story, timeline: Timeline, outcome: ProjectOutcome) -> dict[str, object]:
+    return {
+        "name": outcome.name,
+        "span": [timeline.time(outcome.start), timeline.time(evening(outcome.finish))],
+        "finish": when(outcome.finish),
+        "alone": when(outcome.unlevelled_finish) if outcome.delay else None,
+        "delay": staffing.delay_text(story, outcome),
+        "deadline": outcome.deadline and when(outcome.deadline),
+        "isLate": staffing.is_late(outcome),
+        "cost": story.price(outcome.cost),
+    }
 
 
 def _point(story: Story, timetable: Timetable) -> dict[str, object]:
@@ -146,8 +202,13 @@ def _totals(story: Story, timetable: Timetable) -> dict[str, object]:
         "alternatives": story.alternatives(timetable),
         "costs": [[name, float(amount), story.price(amount)] for name, amount in parts.items() if amount],
         "shares": [
-            [tasks, number(days), story.price(cost + timetable.hire_costs.get(person, 0))]
-            for person, (tasks, days, cost) in own.items()
+            [
+                tasks,
+                number(days),
+                story.price(cost + timetable.hire_costs.get(person, 0)),
+                list(map(number, by_project)),
+            ]
+            for person, (tasks, days, cost, by_project) in own.items()
         ],
     }
 
@@ -165,7 +226,13 @@ def _figures(story: Story, shown: Timetable, days_of_work: Fraction) -> Iterator
     if story.deadline:
         tone = "is-late" if story.is_late(shown) else "is-met"
         yield Figure("Deadline", when(story.finish(story.deadline)), story.against_deadline(shown), tone)
-    if was and was.overloads:
+    if plan.risk and is_chosen:
+        name = "Chance of the deadline" if story.deadline else "Chance of that finish"
+        safe = f"80% by {when(story.day(plan.risk.finish[80]))}"
+        yield Figure(name, risk.chance_text(plan.risk.chance).capitalize(), safe)
+    if shown.hires:
+        yield Figure("Hires", f"+{sum(shown.hires.values()):,}", story.resources(list(shown.hires)))
+    elif was and was.overloads:
         name, left = f"{story.noun(was.overloaded).capitalize()} overloaded", len(shown.overloaded)
         yield Figure(name, f"{len(was.overloaded):,} → {left:,}", "as written → as planned", "is-late" * bool(left))
     elif project.people:

@@ -15,7 +15,7 @@ from dgpjax.report.plan.story import Story
 _STYLES = ("page.css", "gantt.css")
 _SCRIPTS = (
     *("dom.js", "time.js", "tasks.js", "plots.js", "story.js", "curve.js", "gantt_rows.js", "gantt.js"),
-    *("resources.js", "views.js"),
+    *("resources.js", "staffing.js", "risk.js", "views.js"),
 )
 _START = 'showReport(JSON.parse(byId("data").textContent));\n'
 

@@ -99,6 +99,7 @@ function drawLegend(plan, by) {
     ["work", "Task", tasks.some((task) => task.worked)],
     ["chain", "Chain that sets the finish", !byPerson && plan.chain.length],
     ["queue", `Waits for the same ${data.noun}`, !byPerson && plan.queued.length],
+    ["slack", "Float; solid where it is free", !byPerson && tasks.some((task) => task.float?.total > 0)],
     ["progress", "Done", tasks.some((task) => task.worked && task.done)],
     ["was", "Dates as written", !byPerson && tasks.some(formerOf)],
     ["booked", "Already booked", byPerson && data.people.some((person) => person.reduced.length || person.away.some(([, , what]) => what))],
@@ -108,5 +109,5 @@ function drawLegend(plan, by) {
     ["mark", "Due", !byPerson && tasks.some((task) => isDueWithin(task, plan))],
     ["line", "Deadline", data.deadline !== null && data.deadline <= plan.until],
   ];
-  fill("legend", legend(entries));
+  fill("legend", legend(entries), byPerson && projectLegend());
 }

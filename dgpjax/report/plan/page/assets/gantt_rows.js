@@ -58,6 +58,8 @@ function taskFilters() {
     all: ["All tasks", () => true],
     ...(data.changes.length && { changed: ["Changed tasks", (task) => !task.isSummary && formerOf(task)] }),
     chain: ["Chain that sets the finish", (task) => task.isOnChain],
+    ...(data.plans[data.chosen].floats.length && { critical: ["Tasks with no float", (task) => task.float?.total <= 0] }),
+    ...Object.fromEntries(data.projects.map((name, index) => [`project ${name}`, [`Project ${name}`, (task) => task.project === index + 1]])),
   };
 }
 
@@ -89,6 +91,11 @@ function formerMark(former, scale) {
   return html("div", { class: "former", style: spanStyle(former.start, former.end, scale) });
 }
 
+// A line from the task's end to the latest that it could finish. Its free part is solid.
+function floatMark({ end, float: { total, free, until } }, scale) {
+  return until > end && html("div", { class: "float", style: spanStyle(end, until, scale) }, html("i", { style: `width:${(100 * free) / total}%` }));
+}
+
 // The team and the progress, beside the bar where there is room.
 function taskCaption(task, plan, scale) {
   const progress = task.done > 0 && (task.done < 1 ? `${percent(task.done)} done` : "done");
@@ -107,7 +114,7 @@ function rowsByTask(plan, view, toggle) {
     draw: () => {
       const former = formerOf(task);
       const due = isDueWithin(task, plan) && html("div", { class: task.span[1] > task.due ? "due is-missed" : "due", style: `left:${placeOf(task.due) * scale}px`, ...tooltip(() => [task.name, task.rules]) });
-      const marks = [former && hasMoved(task, former) && formerMark(former, scale), taskMarks(task, plan, scale), due, taskCaption(task, plan, scale)];
+      const marks = [former && hasMoved(task, former) && formerMark(former, scale), task.float && floatMark(task, scale), taskMarks(task, plan, scale), due, taskCaption(task, plan, scale)];
       return ganttRow(taskLabel(task, view, toggle), marks, task.isSummary ? "group" : "");
     },
   }));
@@ -211,7 +218,7 @@ function rowsByPerson(plan, view) {
   for (const task of tasks) {
     for (const [person, share] of task.team) {
       const stretches = task.parts.get(person) ?? task.stretches;
-      if (stretches.length) work[person].push(item({ ...task, stretches }, colourOf(person), share));
+      if (stretches.length) work[person].push(item({ ...task, stretches }, colourOf(task.project ? task.project - 1 : person), share));
     }
   }
   const named = data.people.filter((person) => query && person.name.toLowerCase().includes(query));

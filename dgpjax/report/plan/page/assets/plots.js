@@ -45,5 +45,13 @@ function plot(box, across, up, caption) {
   return { x, y, width, draw };
 }
 
+// An axis of calendar days, counted from 1 January 1970. A project without dates has its own times instead.
+function calendarAxis(shown) {
+  if (!axis) return { least: 1, room: 54, text: String };
+  const fromOrigin = (day) => day - Date.parse(axis.origin) / (MINUTES_A_DAY * 60000);
+  const needsYears = new Set([0, ...shown.map(fromOrigin)].map(yearOf)).size > 1;
+  return { least: 1, room: needsYears ? 90 : 58, text: (day) => (needsYears ? shortDate : dayAndMonth)(fromOrigin(day)) };
+}
+
 const stepLine = (spots) => svg("path", { class: "steps", d: spots.map(([x, y], n) => (n ? `H${x}V${y}` : `M${x},${y}`)).join("") });
 const callout = ([x, y], text, width) => svg("text", { class: "callout", x: Math.min(x + 8, width - 7.5 * text.length), y: Math.max(12, y - 11) }, text);

@@ -74,15 +74,17 @@ function drawChanges(summary, showTask) {
 }
 
 function drawStory(showTask, showWritten) {
-  const { headline, advice, written, changes, unhonoured, notes } = data.story;
+  const { broken, headline, breaches, advice, written, changes, unhonoured, notes } = data.story;
   byId("subtitle").textContent = data.subtitle;
   const caveat = unhonoured.length > 0 && html("a", { href: "#unhonoured", class: "is-warned" }, "Not all of the file could be honoured.");
-  fill("headline", headline, " ", caveat).hidden = !headline && !caveat;
+  fill("headline", broken && html("strong", { class: "is-late" }, broken), " ", headline, " ", caveat).hidden = !(broken || headline || caveat);
   for (const id of ["advice", "written", "changes"]) card(id);
   if (advice) drawAdvice(advice);
   if (written) drawWritten(written, showWritten);
   if (data.changes.length) drawChanges(changes, showTask);
   byId("comparison").hidden = !written;
+  const breachRow = ([text, number]) => [{}, text, number !== null && linkButton("Show", () => showTask(number))];
+  card("breaches", "What the plan does not keep", breaches.length > 0 && longTable([[""], ["", "number"]], breaches, breachRow, 4));
   card("unhonoured", "What we could not honour", unhonoured.length > 0 && noteList(unhonoured));
   card("notes", "Notes", notes.length > 0 && noteList(notes));
 }

@@ -42,6 +42,7 @@ function placedRows(plan) {
     summary.worked += task.worked;
   }
   for (const [number, person, ...edges] of plan.parts) plan.placed[number].parts.set(person, inPairs(edges.map(placeOf)));
+  for (const [number, total, free, until] of plan.floats) plan.placed[number].float = { total, free, until: placeOf(until) };
   for (const number of plan.chain) plan.placed[number].isOnChain = true;
   return plan.placed;
 }
@@ -54,8 +55,12 @@ function formerOf(task) {
   return former && (hasMoved(task, former) || former.team !== task.team) && former;
 }
 
-// The app sets `editTask`, which then gets a task that is clicked in the chart.
-const hooks = { editTask: null, howToSetALimit: "To level one, give its name and max_units in a --people sheet." };
+// The app has its own remedies, and sets `editTask`, which then gets a task that is clicked in the chart.
+const hooks = {
+  editTask: null,
+  howToSetALimit: "To level one, give its name and max_units in a --people sheet.",
+  howToHire: "Plan with --hire to find the fewest that keep the date.",
+};
 const canEdit = (task) => hooks.editTask && !task.isSummary;
 
 const linkText = ([number, ...kind]) => distinctName(rows[number]) + (kind.length ? ` (${kind.join(" ")})` : "");
@@ -72,6 +77,7 @@ function taskLines(task, plan) {
     teamText(task.team, 12),
     task.done > 0 && `${percent(task.done)} done`,
     task.links.length > 0 && `After: ${shortList(task.links.map(linkText), 6)}`,
+    task.float && `Float: ${lengthText(task.float.total)} in total, ${lengthText(task.float.free)} free`,
     task.rules,
     former && `As written: ${spanText(former.span)}${former.team === task.team || !former.team.length ? "" : `, ${teamText(former.team)}`}`,
     plan === data.plans[data.chosen] && reasons.get(task.number),

@@ -39,6 +39,7 @@ function show(changes) {
 function choose(number) {
   const plan = data.plans[number];
   drawFigures(plan);
+  drawProjects(plan, showProject);
   drawUse(plan);
   drawLoad(plan);
   drawList(plan);
@@ -62,6 +63,11 @@ function showTask(number) {
   scrollToTask(number);
 }
 
+function showProject(name) {
+  showOnly({ by: "task", filter: `project ${name}` });
+  byId("schedule").scrollIntoView({ block: "nearest" });
+}
+
 function showWritten(person) {
   showOnly({ by: "person", isWritten: true }, person.name);
   byId("schedule").scrollIntoView({ block: "nearest" });
@@ -70,6 +76,8 @@ function showWritten(person) {
 function redraw() {
   if (!data || !byId("report").clientWidth) return;
   if (hasCurve()) drawCurve(state.plan, choose);
+  if (data.risk) drawRiskCurves();
+  if (byId("staffing-curve")) drawStaffingCurve();
   show({});
 }
 
@@ -106,6 +114,8 @@ function showReport(report, keepsView = false) {
   byId("versions").hidden = !data.changes.length;
   byId("search").hidden = rows.length < 10 && !data.written?.overloads.length;
   drawStory(showTask, showWritten);
+  drawStaffing();
+  drawRisk(showTask);
   choose(data.chosen);
   if (!keepsView) zoomToTheWork();
 }
