@@ -78,7 +78,22 @@ def test_the_workbook_has_real_dates_no_formula_and_costs_that_add_up(tmp_path):
     book = openpyxl.load_workbook(tmp_path / "schedule.xlsx")
     row = book["Schedule"][5]
     days = datetime(2027, 1, 5), datetime(2027, 1, 6)
-    assert [cell.value for cell in row] == ["4", FORMULA, PERSON, *days, 600, 1, 16, "no", time(8), time(17), 0, None, None, None]
+    assert [cell.value for cell in row] == [
+        "4",
+        FORMULA,
+        PERSON,
+        *days,
+        600,
+        1,
+        16,
+        "no",
+        time(8),
+        time(17),
+        0,
+        None,
+        None,
+        None,
+    ]
     assert row[1].data_type == "s"
     *parts, total = [row[-1] for row in book["Costs"].iter_rows(min_row=2, values_only=True)]
     assert sum(parts) == total == 1640
