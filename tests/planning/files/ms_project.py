@@ -3,7 +3,6 @@
 from datetime import datetime, timedelta
 
 from tests.planning.files.samples import read
-from tests.planning.plans import solved as solved
 
 FF, FS, SF, SS = range(4)
 ALAP, MSO, MFO, SNET, SNLT, FNET, FNLT = range(1, 8)

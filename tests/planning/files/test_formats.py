@@ -21,6 +21,7 @@ def test_each_owner_of_a_portfolio_gets_their_own_file_back(tmp_path):
     assert list(written) == ["plan.xml", "plan-cafe.gan", "plan-The-shop.xml", "plan-the-shop-2.xml", "plan-shed.xml"]
     assert b"Mine" in written["plan-The-shop.xml"] and b"Yours" in written["plan-the-shop-2.xml"]
     assert {change.task.partition("/")[0] for change in plan.changes} >= {"the shop", "shed"}
+    assert b"<ConstraintType>4<" in written["plan-the-shop-2.xml"]
     planned = days(plan.planned)
     for part, name in zip(plan.project.subprojects, list(written)[1:], strict=True):
         own = Planner(read(tmp_path / name, written[name])).as_written

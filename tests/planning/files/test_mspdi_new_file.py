@@ -18,6 +18,7 @@ from dgpjax.planning.project.calendars import Calendar, Special
 from dgpjax.planning.project.project import Booking, Project, Resource, Step
 from dgpjax.planning.project.rows import Assignment, Constraint, Dependency, Estimates, Pause, Row
 from dgpjax.planning.reading import read_project, settled
+from tests.planning.files.samples import changed, days, read
 from tests.planning.plans import levelled
 from tests.report.plan.cases import FORMULA, MARKUP, PERSON, in_hours, overloaded, planned, with_a_choice
 
@@ -181,3 +182,19 @@ def test_priorities_estimates_hires_and_inactive_people_are_written(tmp_path):
         (1000, True, None),
     ]
     assert [(person.capacity, person.active) for person in again.people] == [(3, False)]
+
+
+def test_what_only_p6_has_survives_in_the_new_file(tmp_path):
+    changes = (
+        ("CS_MSOA", "CS_MANDSTART"),
+        ("TT_Task;TK_NotStart;A30", "TT_LOE;TK_NotStart;A30"),
+        ("%R;1;20;2;", "%R;1;20;1;"),
+        (";64;2;2;", ";1234.567891;38.580247;2;"),
+    )
+    plan = levelled(read(tmp_path / "shed.xer", changed("sample.xer", *changes)))
+    again = levelled(read_project(saved(plan, tmp_path / "plan.xml"), Options()))
+    assert [row.name for row in again.project.rows if row.mandatory] == ["Façade"]
+    assert [(row.name, row.links) for row in again.project.rows if row.level_of_effort] == [("Cure", ())]
+    assert list(days(again.planned).values()) == list(days(plan.planned).values())
+    assert again.project.resource["Masons"].capacity == 40  # 38.6 on the walls, and one on the façade.
+    assert again.planned.cost == pytest.approx(plan.planned.cost, abs=0.01)

@@ -89,3 +89,16 @@ def test_hires_raise_the_max_units_wherever_there_are_any(tmp_path):
     hired = again(tmp_path, replace(plan, planned=replace(plan.planned, hires={"P1": 2, "P2": 1}))).project
     capacities = [[each.capacity, *(step.value for step in each.later_capacities)] for each in hired.people]
     assert capacities == [[3], [0, 2, 0, 3, 0], [0.5]]
+
+
+def test_a_task_stays_as_late_as_possible_where_that_holds_it(tmp_path):
+    tasks = [
+        task(1, 16, Start=at(4), Finish=end(5)),
+        task(2, 16, Start=at(4), Finish=end(5)),
+        task(3, 8, Start=at(5), Finish=end(5), ConstraintType=ms.ALAP),
+        task(4, 8, ms.link(1), ms.link(2), ms.link(3), Start=at(6), Finish=end(6)),
+    ]
+    plan = levelled(ms.project_of(tmp_path, document(tasks, [person(1)], [assign(1, 1), assign(2, 1)])))
+    second = again(tmp_path, plan)
+    assert days(second.planned) == days(plan.planned)
+    assert (days(second.planned)["3"], second.project.row["3"].as_late_as_possible) == ("07-07", True)

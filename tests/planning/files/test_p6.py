@@ -77,7 +77,7 @@ def test_the_calendar_of_a_lag(xer, calendar, walls):
         ("CS_MSOB;2027-01-18 08:00", "19-20"),
         ("CS_MEOB;2027-01-19 17:00", "19-20"),
         ("CS_MEOA;2027-01-26 17:00", "25-26"),
-        ("CS_ALAP;", "19-20"),
+        ("CS_ALAP;", "20-21"),
     ],
 )
 def test_constraints_give_way_to_links(xer, constraint, facade):

@@ -13,6 +13,7 @@ from dgpjax.planning.files.mspdi.resources import Priced, is_nobody
 from dgpjax.planning.outcome.timetable import ratio
 from dgpjax.planning.project.rows import Assignment, Pause, Row
 from dgpjax.planning.project.work_time import HOUR, MINUTE, NO_TIME, WorkTime, on_the_minute
+from dgpjax.planning.scheduling.prices import mean_rate
 
 _POOL = (
     "no resource of this file has it. If they are in a resource pool in another file, choose Resource Pool > "
@@ -104,20 +105,23 @@ def _costed(record: Record, priced: Priced, row: Row, work: timedelta | None, ti
     units = record.number("Units", 0, MAX_BUDGET)
     units = Fraction(1) if units is None else units
     table = record.whole("CostRateTable", 0, 4) or 0
-    rate = priced.rate(table, record.moment("Start") or row.start, record.moment("Finish") or row.finish, time)
+    start, finish = record.moment("Start") or row.start, record.moment("Finish") or row.finish
+    rate = priced.rate(table, start)
     paid = record.money("ActualCost") if row.is_finished else None
     if resource.kind == "material":
         quantity = ratio(work, HOUR) if work else units
         return Assignment(resource.name, quantity, cost=paid or rate.per_use + rate.standard * quantity, key=key)
     overtime = min(record.length("OvertimeWork") or NO_TIME, work or NO_TIME)
     regular = None if work is None else max(NO_TIME, work - overtime)
-    member = Assignment(
-        resource.name, units, regular, rate=rate.standard if table else None, cost=paid or None, key=key
-    )
+    member = Assignment(resource.name, units, regular, cost=paid or None, key=key)
     if paid or regular is None or not (overtime or rate.per_use != resource.cost_per_use):
-        return member
-    wages = rate.standard * ratio(regular, HOUR) + rate.overtime * ratio(overtime, HOUR)
-    return member._replace(cost=rate.per_use * units + wages)
+        return priced.priced_by(member, table) if table else member
+    # Overtime and another table's cost per use have no place in a rate, so the cost is that at the stored dates.
+    cost, spans = rate.per_use * units, [(start, finish)] if start and finish else []
+    for field, hours in (("standard", regular), ("overtime", overtime)):
+        mean = mean_rate(priced.priced_by(member, table, field), resource, spans, time, start or datetime.min)
+        cost += mean * ratio(hours, HOUR)
+    return member._replace(cost=cost)
 
 
 def _timed(

@@ -1,7 +1,6 @@
 """Reading and writing resources, with their rates and the times in which they are available."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import cached_property
@@ -13,8 +12,8 @@ from dgpjax.planning.files.mspdi.calendars import ANY_YEAR, Calendars, CalendarW
 from dgpjax.planning.files.mspdi.elements import YEARS, Record
 from dgpjax.planning.outcome.timetable import Timetable
 from dgpjax.planning.project.project import Resource, Step, distinct
-from dgpjax.planning.project.work_time import WorkTime, on_the_minute
-from dgpjax.planning.scheduling.prices import mean_rate
+from dgpjax.planning.project.rows import Assignment
+from dgpjax.planning.project.work_time import on_the_minute
 
 _ALWAYS_SINCE = datetime(1984, 1, 2)
 _FOR_EVER = (datetime(2049, 12, 31), datetime(2149, 12, 31))
@@ -39,18 +38,14 @@ class Priced(NamedTuple):
     counts: bool
     """False for a budget resource, which is neither work nor cost."""
 
-    def rate(self, table: int, start: datetime | None, finish: datetime | None, time: WorkTime) -> Rate:
-        """The mean rates between two dates, and the cost per use at the first."""
+    def rate(self, table: int, moment: datetime | None) -> Rate:
         rates = self.tables.get(table) or [Rate(datetime.min, *[Fraction(0)] * 3)]
-        rate = next((rate for rate in reversed(rates) if start and rate.since <= start), rates[0])
-        if not (start and finish and any(start < later.since < finish for later in rates)):
-            return rate
+        return next((rate for rate in reversed(rates) if moment and rate.since <= moment), rates[0])
 
-        def mean(values: list[Fraction]) -> Fraction:
-            steps = tuple(Step(each.since, value) for each, value in zip(rates[1:], values[1:], strict=True))
-            return mean_rate(replace(self.resource, rate=values[0], later_rates=steps), [(start, finish)], time, start)
-
-        return rate._replace(standard=mean([r.standard for r in rates]), overtime=mean([r.overtime for r in rates]))
+    def priced_by(self, member: Assignment, table: int, field: str = "standard") -> Assignment:
+        """The assignment with the standard or the overtime rates of a table, by date."""
+        later = (Step(rate.since, getattr(rate, field)) for rate in self.tables.get(table, ())[1:])
+        return member._replace(rate=getattr(self.rate(table, None), field), later_rates=tuple(later))
 
 
 def read_resources(root: Record, calendars: Calendars) -> dict[int, Priced]:

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from fractions import Fraction
-from functools import cached_property, reduce
+from functools import cache, cached_property, reduce
 
 from dgpjax.planning.files.mspdi.assignment_writer import (
     AssignmentWriter,
@@ -32,7 +32,7 @@ from dgpjax.planning.project.calendars import Calendar, Special, common_hours
 from dgpjax.planning.project.outline import Outline
 from dgpjax.planning.project.project import Project
 from dgpjax.planning.project.rows import Constraint, Dependency, Row
-from dgpjax.planning.project.work_time import DAY, MINUTE, NO_TIME
+from dgpjax.planning.project.work_time import DAY, MINUTE, NO_TIME, WorkTime
 from dgpjax.planning.wording import Wording
 
 _SAVE_VERSION = 14
@@ -93,6 +93,7 @@ class _Writer:
     def __init__(self, root: Record, plan: Plan) -> None:
         self._root, self._plan, self._project, self._words = root, plan, plan.project, Wording(plan)
         self._outline, self._slots = Outline(plan.project.rows), plan.planned.slots
+        self._time = cache(lambda calendar: WorkTime(calendar.hours_on))
         self._task_list = root.child("Tasks")
         self._tasks = {str(record.whole("UID")): record for record in root.records("Tasks", "Task")}
         self._calendars = CalendarWriter(root, plan)
@@ -147,7 +148,7 @@ class _Writer:
         for row in project.rows:
             record = self._add_task(uids[row.id], row, assigned[row.id], totals[row.id], fixed_costs[row.id])
             for link in self._links_with_a_place(row):
-                self._add_link(record, link, uids[link.task])
+                self._add_link(record, self._in_own_calendar(link, row), uids[link.task])
             add_custom_fields(record, row)
             for new in assigned[row.id]:
                 self._assignments.add(record, self._slots[row.id], new)
@@ -293,6 +294,16 @@ class _Writer:
             if not self._project.row[link.task].level_of_effort:
                 first.setdefault(link.task, link)
         return list(first.values())
+
+    def _in_own_calendar(self, link: Dependency, row: Row) -> Dependency:
+        """MS Project counts a lag in the successor's calendar. This gives the lag there that ends at the same time."""
+        own = row.calendar or self._project.calendar
+        if not link.lag or link.elapsed or link.calendar in (None, own):
+            return link
+        before, time = self._slots[link.task], self._time(link.calendar)
+        since = before.start if link.type[0] == "S" else before.finish
+        until = time.start_after(since, link.lag) if link.type == "SS" else time.finish_after(since, link.lag)
+        return link._replace(lag=self._time(own).between(since, until))
 
     def _add_link(self, task: Record, link: Dependency, predecessor: int) -> None:
         lag, unit = round(link.lag / TENTH_OF_A_MINUTE), _IN_ELAPSED_DAYS if link.elapsed else _IN_DAYS

@@ -154,7 +154,7 @@ def _assignment(resource: Resource, records: list[Record], row: Row, duration: t
     rate = resource.rate
     if resource.later_rates and row.start:
         span = time.start_after(row.start, delay), time.finish_after(row.start, end)
-        rate = mean_rate(resource, [span], time, row.start)
+        rate = mean_rate(Assignment(resource.name), resource, [span], time, row.start)
     follows_rate = abs(rate * ratio(work, HOUR) - cost) < _HALF_A_CENT
     return Assignment(resource.name, units, work, delay, cost=None if follows_rate else cost)
 
