@@ -166,6 +166,8 @@ def _forced_run(instance: Instance) -> Run | None:
     if violations(problem, schedule):
         return None
     run = runs.checked_run(problem, schedule, None, 0, "the earliest-start pass", evaluations=1)
+    if run.extra:  # A later schedule may need fewer extra units.
+        return None
     history = np.array([[run.cost] * 3 + [run.meets_deadline]], float)
     return with_bound(problem, replace(run, history=history), instance.derive(bounding.quick))
 
