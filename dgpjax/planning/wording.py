@@ -1,5 +1,6 @@
 """Dates, lengths and money in the planner's words. The page, the files and the terminal share them."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
@@ -48,7 +49,9 @@ def counted(count: Fraction | float, noun: str, plural: str = "") -> str:
 
 def rounded(amount: Fraction | float) -> float:
     """To the precision that a reader can use: whole from 10 up, and otherwise to one decimal, but never to nothing."""
-    return round(float(amount), 0 if abs(amount) >= 10 else 1) or round(float(amount), 2)
+    if abs(amount) >= 10:
+        return math.copysign(math.floor(abs(amount) + 0.5), amount)
+    return round(float(amount), 1) or round(float(amount), 2)
 
 
 def percent(share: Fraction) -> str:

@@ -71,16 +71,33 @@ function drawStatus(scenario) {
   byId("delete-scenario").hidden = scenario === app.project.scenarios[0];
 }
 
+const FIELD_NAMES = {
+  start: "First day", deadline: "Deadline", today: "Today is", overhead: "Overhead a day", holidays: "Public holidays", workdays: "Working days",
+  reassign: "Reassign tasks", hire: "Hire to keep the date", pausable: "Let tasks pause", "ignore-dates": "Start sooner if possible",
+  risk: "Simulate risk", spread: "Durations vary by", confidence: "Keep the deadline", "time-limit": "Search for", "date-order": "Order of dates",
+  sheet: "Tab with the tasks", project: "Project, if the file has several", encoding: "Code page", people: "People",
+};
+
+// Messages are written for the command. Each flag in them becomes the name of the field that stands for it.
+function withFieldNames(content) {
+  if (typeof content === "string") return content.replace(/(?<![\w-])--([a-z]+(?:-[a-z]+)?)\b/g, (flag, name) => (Object.hasOwn(FIELD_NAMES, name) ? `“${FIELD_NAMES[name]}”` : flag));
+  if (Array.isArray(content)) return content.map(withFieldNames);
+  return content && typeof content === "object" ? Object.fromEntries(Object.entries(content).map(([key, value]) => [key, withFieldNames(value)])) : content;
+}
+
 // A message names the flag that would put things right, so the field of that flag is marked.
 function drawTrouble(scenario) {
   const { error, is_current } = scenario;
-  const flags = (error?.match(/--[a-z-]+/g) ?? []).map((flag) => (flag === "--project" ? "project_name" : flag.slice(2).replaceAll("-", "_")));
-  for (const field of byId("workspace").querySelectorAll("[name]")) field.setAttribute("aria-invalid", flags.includes(field.name));
-  whenChanged("failure", [error, is_current], () => {
-    const heading = is_current ? "The search failed, so this is the first valid plan" : "This cannot be planned yet";
-    card("failure", heading, error && html("p", {}, error));
-  });
   const { sheet, settings } = app.project;
+  const questions = error && sheet ? questionsAbout(sheet) : [];
+  const flags = (error?.match(/--[a-z-]+/g) ?? []).map((flag) => (flag === "--project" ? "project_name" : flag.slice(2).replaceAll("-", "_")));
+  if (error && sheet?.ambiguous_date) flags.push("date_order");
+  for (const field of byId("workspace").querySelectorAll(".fields [name]")) field.setAttribute("aria-invalid", flags.includes(field.name));
+  whenChanged("failure", [error, is_current, questions], () => {
+    byId("failure").classList.toggle("is-question", questions.length > 0);
+    if (questions.length) return card("failure", "The sheet can be read in more than one way", bullets(questions));
+    card("failure", is_current ? "The search failed, so this is the first valid plan" : "This cannot be planned yet", error && html("p", {}, withFieldNames(error)));
+  });
   const doubt = !error && app.tab !== "setup" && sheet?.tabs.length > 1 && !settings.sheet && `The tasks are read from the tab “${sheet.tab}”, one of ${sheet.tabs.length}.`;
   whenChanged("doubt", doubt, () => (fill("doubt", doubt, " ", linkButton("Check how the sheet is read", () => go({ tab: "setup" }))).hidden = !doubt));
 }
@@ -94,7 +111,8 @@ function drawPlan(scenario, view) {
   if (!app.view || app.view.report === shownReport?.report) return;
   const sameRows = shownReport?.project === app.project.id && shownReport.report.rows.length === app.view.report.rows.length;
   shownReport = { project: app.project.id, report: app.view.report };
-  showReport(app.view.report, sameRows);
+  const { report } = app.view;
+  showReport({ ...report, story: withFieldNames(report.story), staffing: withFieldNames(report.staffing), risk: withFieldNames(report.risk) }, sameRows);
 }
 
 function render() {
@@ -131,27 +149,24 @@ function drawWorkspace() {
   whenChanged("tab", app.tab, () => app.tab === "plan" && redraw()); // The window may have changed size meanwhile.
 }
 
+const newProjectPath = () => "projects";
+let pickedFilesPath = newProjectPath;
 function pickFiles(path) {
-  const picker = byId("file-picker");
-  picker.onchange = () => {
-    upload(picker.files, path);
-    picker.value = "";
-  };
-  picker.click();
+  pickedFilesPath = path;
+  byId("file-picker").click();
 }
 
-function newProjectPath() {
-  app.tab = "plan";
-  return "projects";
-}
-
+byId("comparison").before(byId("schedule")); // The chart is where tasks are changed, so it comes sooner than in a report.
 hooks.editTask = editTask;
 hooks.howToSetALimit = "To level one, give it a limit under People.";
 hooks.howToHire = "Turn on “Hire to keep the date” to find the fewest that keep it.";
 on("open-files", "click", () => pickFiles(newProjectPath));
 on("choose-files", "click", () => pickFiles(newProjectPath));
-byId("file-picker").onchange = ({ target }) => upload(target.files, newProjectPath);
-on("example", "click", () => send("POST", () => ((app.tab = "plan"), "example")));
+on("file-picker", "change", ({ target }) => {
+  upload(target.files, pickedFilesPath);
+  target.value = "";
+});
+on("example", "click", () => send("POST", () => "example"));
 on("alert-close", "click", () => showAlert(""));
 on("copy-scenario", "click", () => send("POST", () => `${scenarioPath()}/copy`, {}).then(() => byId("scenario-name").select()));
 on("stop", "click", () => send("POST", () => `${scenarioPath()}/stop`));

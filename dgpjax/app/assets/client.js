@@ -31,7 +31,7 @@ let lastStep = Promise.resolve();
 const inTurn = (step) => (lastStep = lastStep.then(step).catch((error) => showAlert(error.message)));
 
 function receive(project) {
-  if (project.id !== app.project?.id) Object.assign(app, { scenarioId: null, view: null, views: new Map() });
+  if (project.id !== app.project?.id) Object.assign(app, { scenarioId: null, tab: "plan", view: null, views: new Map() });
   app.project = project;
   app.scenarioId = project.created ?? app.scenarioId;
   render();

@@ -102,6 +102,13 @@ function choice(key, label, options, value, onChoice) {
   return select;
 }
 
+// What the owner must say before the sheet can be read.
+function questionsAbout(sheet) {
+  const guess = (field) => (field in sheet.guesses ? ` It may be “${sheet.headers[sheet.guesses[field]] || sheet.guesses[field]}”.` : "");
+  const columns = sheet.missing.map((field) => `Which column has the ${field.replaceAll("_", " ")}?${guess(field)}`);
+  return [...columns, ...(sheet.ambiguous_date ? [`Does ${sheet.ambiguous_date} give the day or the month first?`] : [])];
+}
+
 // Columns go by their letters. The owner's own choices are in the settings, and the rest is as dgpjax reads it.
 function drawSheet(sheet, settings) {
   if (!sheet) return card("sheet");
@@ -109,7 +116,7 @@ function drawSheet(sheet, settings) {
   const fieldOf = (columns, letter) => Object.keys(columns).find((field) => columns[field] === letter);
   const columnChoice = ([letter, header]) => {
     const [picked, read, guess] = [chosen, sheet.columns, sheet.guesses].map((columns) => fieldOf(columns, letter));
-    const first = picked ? [["", "Let dgpjax guess"]] : read ? [] : [["", guess ? `${fieldText(guess)}? Choose…` : "not used"]];
+    const first = picked ? [["", "Let dgpjax guess"]] : read ? [] : [["", guess ? "Choose…" : "not used"]];
     const onChoice = (field) => changeSettings({ column: { ...(picked && { [picked]: null }), ...(field && { [field]: letter }) } });
     const options = [...first, ...[...new Set([guess, ...sheet.fields])].filter(Boolean).map((field) => [field, fieldText(field)])];
     const select = choice(`column ${letter}`, `What “${header || letter}” holds`, options, picked ?? read ?? "", onChoice);
@@ -117,14 +124,9 @@ function drawSheet(sheet, settings) {
     return [[select, html("div", {}, header || `Column ${letter}`)]];
   };
   const letters = Object.keys(sheet.headers);
-  const questions = [
-    sheet.missing.length > 0 && `Which column has the ${sheet.missing.map((field) => field.replaceAll("_", " ")).join(", and which the ")}?`,
-    sheet.ambiguous_date && `Does ${sheet.ambiguous_date} give the day or the month first?`,
-  ];
   const orders = [["", "Work it out"], ["dmy", "Day first: 03/04 is 3 April"], ["mdy", "Month first: 03/04 is March 4"], ["ymd", "Year first"]];
   card("sheet", "How to read the sheet", [
     html("p", { class: "lead" }, "These are its first rows. Say what a column holds where the guess is wrong."),
-    questions.filter(Boolean).map((question) => html("p", { class: "verdict is-warned" }, question)),
     html("div", { class: "fields" },
       sheet.tabs.length > 1 && html("label", {}, "Tab with the tasks", choice("sheet", "Tab with the tasks", sheet.tabs.map((tab) => [tab, tab]), sheet.tab, (tab) => changeSettings({ sheet: tab, column: null }))),
       html("label", {}, "Order of dates", choice("date_order", "Order of dates", orders, settings.date_order ?? "", (order) => changeSettings({ date_order: order }))),

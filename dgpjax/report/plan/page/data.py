@@ -219,7 +219,7 @@ def _figures(story: Story, shown: Timetable, days_of_work: Fraction) -> Iterator
     notes = [story.against_written(shown) or story.length(shown.working_days)]
     if is_chosen and plan.searched and story.is_fastest():
         notes.append("no plan can finish sooner")
-    yield Figure("Finish", when(story.end_of(shown)), "; ".join(notes))
+    yield Figure("Finish", when(story.last_day_of(shown)), "; ".join(notes))
     if story.has_costs:
         extra = f"{story.difference(shown.cost - plan.planned.cost)} than the recommended plan"
         yield Figure("Cost", story.price(shown.cost), story.cost_note() if is_chosen else extra)

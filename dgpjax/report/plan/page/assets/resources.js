@@ -48,9 +48,9 @@ function useStrip(person, number, plan) {
 
 function useAxis(plan) {
   const scale = (byId("use").clientWidth * (byId("use").clientWidth > 560 ? 0.74 : 0.9)) / plan.end;
-  const [upper, lower] = axisTicks(0, plan.end, scale);
-  const ticks = (upper.length ? upper : lower).filter(([start, end, , room]) => (Math.min(end, plan.end) - start) * scale >= room);
-  return html("div", { class: "strip-axis" }, ticks.map(([start, , text]) => html("span", { style: `left:${(100 * start) / plan.end}%` }, text)));
+  const isShown = ([start, end, , room]) => (Math.min(end, plan.end) - start) * scale >= room;
+  const tick = ([start, , text]) => html("span", { style: `left:${(100 * start) / plan.end}%` }, text);
+  return html("div", {}, axisTicks(0, plan.end, scale).map((ticks) => ticks.length > 0 && html("div", { class: "strip-axis" }, ticks.filter(isShown).map(tick))));
 }
 
 function drawUse(plan) {

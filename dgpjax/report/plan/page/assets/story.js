@@ -22,8 +22,8 @@ function drawFigures(plan) {
 }
 
 function drawAdvice({ headline, summary, causes, remedies }) {
-  const part = (heading, lines) => lines.length > 0 && [html("h3", {}, heading), folding(lines, 5, bullets)];
-  card("advice", headline, [html("p", {}, summary), part("What holds it up", causes), part("What would help", remedies)]);
+  const part = (heading, lines) => lines.length > 0 && html("div", {}, html("h3", {}, heading), folding(lines, 4, bullets));
+  card("advice", headline, [html("p", {}, summary), html("div", { class: "halves" }, part("What holds it up", causes), part("What would help", remedies))]);
 }
 
 function overloadTable({ overloads }, showWritten) {
