@@ -1,6 +1,6 @@
 """Plan a folder of project files with no flag, and compare with what their own programs stored.
 
-FOLDER/expected.csv has the columns file, tasks, finish and cost. An empty or zero cost is not compared.
+FOLDER/expected.csv has the columns file, finish and cost, and perhaps tasks. An empty or zero cost is not compared.
 """
 
 import argparse
@@ -60,7 +60,9 @@ class Tally:
 
 def compare_with_stored(plan: Plan, expected: dict[str, str], tally: Tally) -> None:
     file, written = expected["file"], plan.as_written
-    tally.add("have the right number of tasks", file, len(plan.project.tasks) == int(expected["tasks"]))
+    if "tasks" in expected:
+        tally.add("have the right number of tasks", file, len(plan.project.tasks) == int(expected["tasks"]))
+    tally.add("are accepted by the audit, with no fall back", file, not (plan.fall_back or has_fault(plan)))
     tally.add("pass the checker", file, not violations(plan.problem, plan.run.schedule))
     tally.add("have no overload left", file, not plan.planned.overloads)
     tally.add("have the stored finish as written", file, written and str(written.last_day) == expected["finish"])
@@ -70,6 +72,10 @@ def compare_with_stored(plan: Plan, expected: dict[str, str], tally: Tally) -> N
         tally.add("have the stored cost as written", file, is_near)
     if written and not written.overloads and not breaks_a_link(plan):
         tally.add("with no clash and no broken link keep their dates", file, not plan.changes and not plan.searched)
+
+
+def has_fault(plan: Plan) -> bool:
+    return any(breach.is_fault for breach in plan.breaches)
 
 
 def breaks_a_link(plan: Plan) -> bool:
@@ -131,11 +137,13 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", nargs="+", default=[""], metavar="TEXT", help="files with this in their names")
     parser.add_argument("--time-limit", type=float, default=20, help="seconds for each search (default 20)")
+    parser.add_argument("--generations", type=int, help="a fixed budget, in the place of the time limit")
     parser.add_argument("--cpsat-seconds", type=float, help="also run CP-SAT on overloaded files, until a proof")
     parser.add_argument("--no-mpxj", action="store_true", help="do not read the plans back with MPXJ")
     args = parser.parse_args()
     with (args.folder / "expected.csv").open(encoding="utf-8-sig", newline="") as lines:
         rows = [row for row in csv.DictReader(lines) if any(text in row["file"] for text in args.only)]
+    budget = Budget(time_limit=args.time_limit) if args.generations is None else Budget(generations=args.generations)
     tally, gaps, plans = Tally(), {}, {}
     with tempfile.TemporaryDirectory() as scratch:
         for number, expected in enumerate(rows):
@@ -146,17 +154,17 @@ def main() -> None:
                 print(error)
                 tally.add("plan with no flag", file, False)
                 continue
-            plan = planner.plan(Budget(time_limit=args.time_limit))
+            plan = planner.plan(budget)
             tally.add("plan with no flag", file, True)
             how = f"searched {plan.result.search_seconds:.1f} s" if plan.searched else "no search"
-            print(
-                f"{file}: {expected['finish']} -> {plan.planned.last_day}, {len(plan.changes)} changes, {how}",
-                flush=True,
-            )
+            differ = f"{plan.difference.count if plan.difference else 0} of {len(plan.project.tasks)} differ as written"
+            moved = f"{expected['finish']} -> {plan.planned.last_day}, {len(plan.changes)} changes"
+            print(f"{file}: {differ}, {moved}, {how}", flush=True)
             compare_with_stored(plan, expected, tally)
             if args.cpsat_seconds and plan.as_written and plan.as_written.overloads:
                 gaps[file] = against_cp_sat(planner, plan, args.cpsat_seconds)
-            Planned(plan).write(out)
+            (planned := Planned(plan)).write(out)
+            tally.add("have all their files written", file, not planned.unwritten)
             plan_again(plan, out, file, tally)
             plans[out / "plan.xml"] = file, plan
         if not args.no_mpxj:

@@ -139,6 +139,13 @@ def test_a_limit_that_nobody_set_is_none(xer, changes, limited):
     assert project.stored_cost == Planner(project).as_written.cost == COST
 
 
+def test_the_default_limit_means_nothing_among_equipment_where_one_machine_exceeds_it(xer):
+    crane = ("%R;22;;1;Concrete;CON;1;RT_Mat", "%R;22;;1;Crane;CRA;1;RT_Equip")
+    assert [each.has_limit for each in xer(crane).people] == [True, True, True]
+    twice = (WALLS, WALLS + "%R;6;103;1;21;32;1;1;0;0;0;0\n%R;7;103;1;21;32;1;1;0;0;0;0\n")
+    assert [each.has_limit for each in xer(crane, twice).people] == [True, False, False]
+
+
 @pytest.mark.parametrize(("from_remaining", "lag"), [("Y", 8), ("N", 24)])
 def test_a_link_from_the_start_of_begun_work_has_the_lag_that_is_left(xer, from_remaining, lag):
     option = column(

@@ -116,18 +116,27 @@ def _unset_limits(resources: Mapping[Key, Resource], uses: Mapping[Key, list[Rec
     """The crews of unknown size.
 
     P6 gives a resource a limit of one unit an hour, or one a day, and contractors keep it for a crew of any size. Once
-    one resource shows that, the default means nothing in a file where no limit was changed.
+    one resource shows that, the default means nothing in a file, or among its labour or its equipment, where no limit
+    was changed.
     """
     workers = {key: resource for key, resource in resources.items() if resource.kind == "work"}
     limits = {key: each.capacity for key, each in workers.items() if each.has_limit and not each.later_capacities}
-    unset = {key for key in uses if key in workers and not workers[key].has_limit}
-    for key, limit in limits.items():
-        if key in uses and (limit == 1 or limit <= _ONE_A_DAY):
-            needs = [record.number("remain_qty_per_hr") or record.number("target_qty_per_hr") for record in uses[key]]
-            if sum(round(need, 2) > limit for need in needs) > _COMMONLY * len(needs):
-                unset.add(key)
-    is_untouched = all(limits.get(key) == 1 for key, resource in workers.items() if resource.has_limit)
-    return set(workers) if unset and is_untouched else unset
+    defaults = {key: limit for key, limit in limits.items() if key in uses and (limit == 1 or limit <= _ONE_A_DAY)}
+    exceeded = {key for key, limit in defaults.items() if _is_commonly_exceeded(limit, uses[key])}
+    unset = exceeded | {key for key in uses if key in workers and not workers[key].has_limit}
+    changed = {key for key, each in workers.items() if each.has_limit and limits.get(key) != 1}
+    if unset and not changed:
+        return set(workers)
+    kinds = {workers[key].is_equipment for key in exceeded} - {workers[key].is_equipment for key in changed}
+    return unset | {key for key, each in workers.items() if each.is_equipment in kinds}
+
+
+def _is_commonly_exceeded(limit: Fraction, assignments: list[Record]) -> bool:
+    needs = [
+        sum(record.number("remain_qty_per_hr") or record.number("target_qty_per_hr") for record in on_activity)
+        for on_activity in grouped(assignments, "task_id").values()
+    ]
+    return sum(round(need, 2) > limit for need in needs) > _COMMONLY * len(needs)
 
 
 def _assignment(resource: Resource, records: list[Record], row: Row, duration: timedelta, time: WorkTime) -> Assignment:
