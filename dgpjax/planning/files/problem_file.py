@@ -18,7 +18,7 @@ from dgpjax.planning.project.calendars import ALL_DAY, WORKING_DAY, Calendar
 from dgpjax.planning.project.project import Booking, Project, Resource
 from dgpjax.planning.project.rows import Constraint, Dependency, Row
 from dgpjax.planning.project.work_time import HOUR, MINUTE, WorkTime, evening, morning
-from dgpjax.planning.scheduling.staffing import MAX_DAYS
+from dgpjax.planning.scheduling.eligibility import MAX_DAYS
 
 _FOR_PROJECTS = (
     *("today", "reassign", "ignore_dates", "people", "bookings", "holidays", "hire"),

@@ -23,9 +23,9 @@ from dgpjax.planning.project.rows import LinkType
 from dgpjax.planning.project.work_time import MINUTE
 from dgpjax.planning.scheduling.activities import Activity, Edge
 from dgpjax.planning.scheduling.capacities import Capacities
+from dgpjax.planning.scheduling.eligibility import FINEST_UNIT
 from dgpjax.planning.scheduling.passes import earliest_layout
 from dgpjax.planning.scheduling.placing import Layout, cost_of, lay, start_for
-from dgpjax.planning.scheduling.staffing import FINEST_UNIT
 from dgpjax.planning.scheduling.teams import Team
 
 _TOKEN_PRICE = 0.01

@@ -15,7 +15,7 @@ from dgpjax.planning.project.project import Resource, distinct
 from dgpjax.planning.project.work_time import MINUTE
 from dgpjax.planning.scheduling.capacities import Capacities
 from dgpjax.planning.scheduling.clocks import PROJECT, Base
-from dgpjax.planning.scheduling.staffing import MAX_DAYS, week_of
+from dgpjax.planning.scheduling.eligibility import MAX_DAYS, week_of
 from dgpjax.planning.scheduling.teams import UNLIMITED, Team, most_of
 
 

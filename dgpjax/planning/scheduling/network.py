@@ -11,9 +11,9 @@ from dgpjax.planning.project.project import Project
 from dgpjax.planning.project.work_time import DAY, morning, on_the_minute
 from dgpjax.planning.scheduling.activities import Activity, Done, Edge, Effort, Limit
 from dgpjax.planning.scheduling.clocks import Clocks
+from dgpjax.planning.scheduling.eligibility import Eligibility
 from dgpjax.planning.scheduling.placing import Layout
 from dgpjax.planning.scheduling.prices import rates_of
-from dgpjax.planning.scheduling.staffing import Eligibility
 from dgpjax.planning.scheduling.teams import Team
 
 

@@ -19,7 +19,10 @@ BREAK_SOMETHING = {"mandatory.xer"}
 class Outcome:
     def __init__(self, folder, printed):
         self.summary = json.loads((folder / "plan.json").read_text("utf-8"))
-        self.rows = {row["name"]: row for row in csv.DictReader((folder / "schedule.csv").open(encoding="utf-8-sig"))}
+        self.rows = {}
+        """The first row of each task, with the finish of its last."""
+        for row in csv.DictReader((folder / "schedule.csv").read_text("utf-8-sig").splitlines()):
+            self.rows.setdefault(row["name"], row)["finish"] = row["finish"]
         self.notes = " ".join(self.summary["notes"])
         self.printed = printed
 
@@ -37,7 +40,7 @@ def unchanged(outcome):
 ALSO = {
     "leaver.xml": unchanged,
     "inactive.xml": unchanged,
-    "rate-rise.xml": lambda o: (o.rows["Design"]["people"], o.rows["Build"]["people"]) == ("Analyst", "Tester"),
+    "rate-rise.xml": lambda o: (o.rows["Design"]["person"], o.rows["Build"]["person"]) == ("Analyst", "Tester"),
     "fixed-day.csv": lambda o: o.days("Workshop") == (3, 3) and o.days("Write the module") == (1, 5),
     "priority.xml": lambda o: o.days("Fix the outage")[0] == 1,
     "just-in-time.xml": lambda o: o.days("Deliver the glass") == (12, 12),
@@ -52,10 +55,10 @@ ALSO = {
     "jira.csv": lambda o: o.summary["tasks"] == 4 and "Draw the logo" in o.rows,
     "jira-zero.csv": lambda o: [o.days(name)[1] for name in o.rows] == [1, 5, 12],
     "asana.csv": lambda o: o.rows["Translate the menu"]["start"] >= "2026-12-02" and "--today" in o.notes,
-    "tall-header.xlsx": lambda o: (o.summary["tasks"], o.summary["people"]) == (3, 2),
-    "dotted.csv": lambda o: o.days("Study the market")[0] == 1 and o.rows["Study the market"]["people"] == "Analyst",
+    "tall-header.xlsx": lambda o: (o.summary["tasks"], o.summary["person"]) == (3, 2),
+    "dotted.csv": lambda o: o.days("Study the market")[0] == 1 and o.rows["Study the market"]["person"] == "Analyst",
     "dates-only.csv": lambda o: o.rows["Final delivery"]["finish"][:10] == "2027-04-21",
-    "french.csv": lambda o: o.summary["people"] == 2 and "Peintre is overloaded" in o.printed,
+    "french.csv": lambda o: o.summary["person"] == 2 and "Peintre is overloaded" in o.printed,
     "two-tables.csv": lambda o: o.summary["tasks"] == 3,
 }
 

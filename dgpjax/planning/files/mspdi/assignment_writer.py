@@ -14,7 +14,7 @@ from dgpjax.planning.outcome.timetable import Part, Slot, Stretch, ratio
 from dgpjax.planning.project.project import Project
 from dgpjax.planning.project.rows import Row
 from dgpjax.planning.project.work_time import HOUR, NO_TIME, WorkTime, whole_minutes
-from dgpjax.planning.scheduling.staffing import at_speed
+from dgpjax.planning.scheduling.eligibility import at_speed
 
 _NOBODY = -65535
 _FLAT, _BY_HAND = 0, 8
