@@ -43,6 +43,7 @@ def edited(project: Project, path: Path, findings: Findings) -> Project:
         resources=tuple(edits.resources.values()),
         bookings=tuple(edits.bookings),
         stored_cost=None,
+        is_edited=True,
     )
 
 

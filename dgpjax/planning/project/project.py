@@ -150,6 +150,8 @@ class Project:
     """For a problem file, the problem itself. The rows and resources then only describe it."""
     dated: bool = True
     """False for a problem file without --start, whose times are shown as numbers."""
+    is_edited: bool = False
+    """What-ifs have changed it, so its stored dates need not fit."""
     notices: tuple[str, ...] = ()
     alterations: tuple[str, ...] = ()
     """What could not be honoured, each with its effect. With any, no plan may be called the cheapest or fastest."""
