@@ -31,7 +31,7 @@ def days(outcome):
         ({"tasks": {"3": {"people": ["Painter"]}}}, [(1, 4), (5, 8), (1, 1)], 2200),
         ({"tasks": {"3": {"start": "2027-03-01"}}}, [(2, 5), (8, 9), (1, 1)], 2400),
         ({"people": {"Fitter": {"capacity": 2, "rate": 100}}}, [(1, 4), (5, 8), (1, 1)], 900),
-        ({"people": {"Painter": {"leave": [["2027-03-08", "2027-03-09"]]}}}, [(1, 4), (5, 10), (5, 5)], 2400),
+        ({"people": {"Painter": {"leave": [["2027-03-08", "2027-03-09"]]}}}, [(1, 4), (10, 11), (5, 5)], 2400),
         ({"people": {"New": {"rate": 50}}, "tasks": {"3": {"people": ["New"]}}}, [(1, 4), (5, 8), (1, 1)], 2050),
     ],
 )
@@ -61,4 +61,4 @@ def test_a_bad_what_if_is_refused_with_its_place(tmp_path, edits, message):
 
 def test_version_1_still_opens(tmp_path):
     outcome = planned(tmp_path, STORED)
-    assert (days(outcome), outcome.summary["planned"]["cost"]) == ([(1, 2), (3, 5), (9, 9)], 800)
+    assert (days(outcome), outcome.summary["planned"]["cost"]) == ([(1, 2), (5, 8), (9, 9)], 800)

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import shlex
 import shutil
 from datetime import date
 from pathlib import Path
@@ -55,10 +56,10 @@ ALSO = {
     "jira.csv": lambda o: o.summary["tasks"] == 4 and "Draw the logo" in o.rows,
     "jira-zero.csv": lambda o: [o.days(name)[1] for name in o.rows] == [1, 5, 12],
     "asana.csv": lambda o: o.rows["Translate the menu"]["start"] >= "2026-12-02" and "--today" in o.notes,
-    "tall-header.xlsx": lambda o: (o.summary["tasks"], o.summary["person"]) == (3, 2),
+    "tall-header.xlsx": lambda o: (o.summary["tasks"], o.summary["people"]) == (3, 2),
     "dotted.csv": lambda o: o.days("Study the market")[0] == 1 and o.rows["Study the market"]["person"] == "Analyst",
     "dates-only.csv": lambda o: o.rows["Final delivery"]["finish"][:10] == "2027-04-21",
-    "french.csv": lambda o: o.summary["person"] == 2 and "Peintre is overloaded" in o.printed,
+    "french.csv": lambda o: o.summary["people"] == 2 and "Peintre is overloaded" in o.printed,
     "two-tables.csv": lambda o: o.summary["tasks"] == 3,
 }
 
@@ -67,7 +68,10 @@ ALSO = {
 def test_the_finish_the_cost_and_what_else_must_hold(tmp_path, monkeypatch, capsys, name):
     monkeypatch.chdir(shutil.copytree(CASES, tmp_path / "cases"))
     case = EXPECTED[name]
-    status = main(["plan", name, *case["flags"].split(), "--generations", "5", "--out", str(tmp_path / "plan")])
+    command = ["plan", name, *case["flags"].split(), "--generations", "5", "--out", str(tmp_path / "plan")]
+    status = main(command)
+    if status == 2 and "or a refusal whose flags work" in case["also"]:
+        status = main([*command, *shlex.split(capsys.readouterr().err.rpartition(" add ")[2])])
     printed = "".join(capsys.readouterr())
     assert status == (3 if name in BREAK_SOMETHING else 0), printed
     outcome = Outcome(tmp_path / "plan", printed)
