@@ -11,7 +11,7 @@ from dgpjax.planning.budget import Budget, Watch
 from dgpjax.planning.formulation import verdict
 from dgpjax.planning.formulation.finished import NO_SEARCH, FinishedPlan
 from dgpjax.planning.formulation.search_model import SearchModel
-from dgpjax.planning.outcome.plan import Option, Plan
+from dgpjax.planning.outcome.plan import Modelled, Option, Plan
 from dgpjax.planning.outcome.timetable import Timetable
 from dgpjax.planning.project.outline import Outline
 from dgpjax.planning.project.project import Project
@@ -77,6 +77,10 @@ class Planner:
         """From any solver's result for `search_model`."""
         return self.explain(self.audit(self.searcher.from_result(result, curve)))
 
+    def replayed(self, timetable: Timetable) -> Plan:
+        """With the order, the people and the hires of another plan of the same rows, and no search."""
+        return self.explain(self.audit(Found([self.searcher.resumed(timetable).layout], searched=True)))
+
     def search(self, budget: Budget, watch: Watch, start_from: Timetable | None = None) -> Found:
         def offer(layout: Layout) -> None:
             if watch.on_plan:
@@ -124,6 +128,14 @@ class Planner:
             finished = FinishedPlan(self._capacities, layout, planned)
             is_impossible = bool(soonest and project.deadline and soonest.date() > project.deadline)
             result, axis = _result_of(*finished.checked(saving, is_impossible), found.result), finished.axis
+
+        def as_problem(stretch: float) -> Modelled:
+            if project.problem:
+                return Modelled(project.problem, axis, result.best, {})
+            longer = FinishedPlan(self._capacities, layout, planned, stretch)
+            problem, run = longer.checked()
+            return Modelled(problem, longer.axis, run, longer.wholes)
+
         curve = [Option(planned, result.best), *(self._option(*point) for point in found.curve)]
         return Plan(
             project,
@@ -132,6 +144,7 @@ class Planner:
             tuple(sorted(curve, key=lambda option: (option.timetable.finish, option.timetable.cost))),
             axis,
             result,
+            as_problem,
             changes=tuple(reasons.changes(self.as_written, planned)) if self.as_written else (),
             chain=reasons.chain(last_task(planned)),
             misses=misses,

@@ -181,7 +181,7 @@ class Search:
     ) -> None:
         is_over = timer.past(_RULES_UNTIL)
         if start_from:
-            keep(self._resumed(start_from))
+            keep(self.resumed(start_from))
         for layout in self.rules.others():
             keep(self._local.judged(layout))
             if is_over():
@@ -191,7 +191,7 @@ class Search:
                 self._local.fewer_hires(best_of(trials), [self.rules.most_urgent_first], timer.past(_ENUMERATION_UNTIL))
             )
 
-    def _resumed(self, timetable: Timetable) -> Trial:
+    def resumed(self, timetable: Timetable) -> Trial:
         """The order, people and hires of another plan, as far as this project allows them."""
         starts: list[datetime] = []
         teams: list[Team] = []

@@ -1,9 +1,11 @@
 """Plans without the JAX search, which would compile for seconds for each shape of problem."""
 
+from dataclasses import replace
+
 import pytest
 
 from dgpjax.model.result import Result, Run
-from dgpjax.model.schedule import cost, makespan
+from dgpjax.model.schedule import cost, extra_units, makespan
 from dgpjax.planning.planner import Planner
 from dgpjax.planning.scheduling.serial import ActivityList
 from dgpjax.planning.searching import Found
@@ -39,4 +41,5 @@ def solved(project, seconds=20):
     if (schedule := solve_exactly(problem, None, seconds=seconds, workers=1, seed=0).schedule) is None:
         return levelled(project)
     run = Run(problem.name, 0, "cpsat", "feasible", cost(problem, schedule), makespan(schedule), tuple(schedule))
+    run = replace(run, extra=extra_units(problem, schedule))
     return planner.plan_from(Result((problem,), (run,), {}, 0.0, "cpu"))

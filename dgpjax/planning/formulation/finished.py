@@ -1,5 +1,6 @@
 """A finished plan as a schedule of a problem that is measured where the plan has each task. results.json holds it."""
 
+import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -27,7 +28,11 @@ NO_SEARCH = "direct"
 class FinishedPlan(Formulation):
     """It also holds the work that is done, and every cost."""
 
-    def __init__(self, capacities: Capacities, layout: Layout, timetable: Timetable) -> None:
+    def __init__(self, capacities: Capacities, layout: Layout, timetable: Timetable, stretch: float = 0) -> None:
+        """Time off is booked for at least `stretch` times the length of the plan."""
+        self._stretch = stretch
+        self.wholes: dict[str, str] = {}
+        """For each task that is one person's part of another, that other task."""
         self._layout, self._timetable, network = layout, timetable, capacities.network
         super().__init__(capacities, lambda: layout)
         self._chosen = [teams.index(placed.team) for teams, placed in zip(self.teams, layout, strict=True)]
@@ -65,6 +70,11 @@ class FinishedPlan(Formulation):
     @cached_property
     def origin(self) -> int:
         return self.clocks.position(min(self.project.start or self._timetable.start, self._timetable.start))
+
+    @cached_property
+    def horizon(self) -> int:
+        length = self.clocks.position(self._timetable.finish) - self.origin
+        return max(super().horizon, self.origin + math.ceil(self._stretch * length))
 
     def dates(self) -> Iterable[int]:
         yield from self.releases
@@ -134,6 +144,7 @@ class FinishedPlan(Formulation):
             pieces = [piece for piece in all_pieces if piece.end > piece.begin]
             if demand.person and demand.person in self.resources.uses(placed.team) and pieces:
                 taken.add(name := distinct(f"{task.id}: {demand.person}", taken))
+                self.wholes[name] = task.id
                 mode = Mode(sum(p.end - p.begin for p in pieces) // self.unit, {demand.person: demand.amount / WHOLE})
                 link = Link(task.id, "SS", (pieces[0].begin - begin) // self.unit)
                 part = Task(name, None, [link], task.release, True, [mode], self.latest(end))

@@ -1,6 +1,6 @@
 """A plan, with all that there is to say about it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from fractions import Fraction
@@ -89,6 +89,16 @@ class Option(NamedTuple):
     """The same as a checked schedule. Its time unit may differ from that of `Plan.axis`."""
 
 
+class Modelled(NamedTuple):
+    """A plan as a schedule of a problem."""
+
+    problem: Problem
+    axis: Axis
+    run: Run
+    wholes: Mapping[str, str]
+    """For each task of the problem that is one person's part of a row, that row."""
+
+
 @dataclass(frozen=True)
 class Plan:
     project: Project
@@ -101,6 +111,8 @@ class Plan:
     axis: Axis
     result: Result
     """What results.json holds: `planned` as a checked schedule of `problem`."""
+    as_problem: Callable[[float], Modelled] = field(repr=False, compare=False)
+    """As `result`, with time off booked for at least that many times the plan's length, so that it can overrun."""
     changes: tuple[Change, ...] = ()
     """In the order of the outline."""
     chain: tuple[ChainStep, ...] = ()

@@ -35,9 +35,7 @@ class Loads:
     def find(self, activity: Activity, team: Team, ready: datetime) -> Placed:
         """As early as it fits. The people of an open crew are chosen here."""
         if team.crews:
-            finish, team = self.lay(team, ready).finish, self._crewed(activity, team, ready)
-            if any(edge.to_finish for edge in activity.edges) or any(bound.on_finish for bound in activity.bounds):
-                ready = max(ready, start_for(team, finish))  # Their hours may be longer than the task's own.
+            return self._with_crews(activity, team, ready)
         if not team.held:
             return self.lay(team, ready)
         fills = activity.pausable is True and team.is_even
@@ -145,22 +143,42 @@ class Loads:
             moment = piece.finish if over is None else self._clocks.closing(over)
         return Placed(pieces[0].start, pieces[-1].finish, team, (tuple(pieces),) * len(team.demands))
 
-    def _crewed(self, activity: Activity, team: Team, ready: datetime) -> Team:
-        """With the people who are free together soonest, and of those the ones who are listed first."""
-        alone = self.find(activity, team.without_crews, ready)
-        begin = self._clocks.position(alone.start)
-        length, leaving = self._clocks.position(alone.finish) - begin, self._capacities.leaving
-        names = list(dict.fromkeys(name for crew in team.crews for name in crew.among))
-        free_at = dict.fromkeys(names, begin)
+    def _with_crews(self, activity: Activity, team: Team, ready: datetime) -> Placed:
+        """The choice goes by the task's own hours. If someone's hours then take it past a leaver, it is made again."""
+        finish, leaving, gone = self.lay(team, ready).finish, self._capacities.leaving, set[str]()
+        is_held_by_finish = any(e.to_finish for e in activity.edges) or any(b.on_finish for b in activity.bounds)
         while True:
-            self.tries += len(names) // 4
-            for name in names:
-                at, amount = max(begin, free_at[name]), min(WHOLE, self._profile(name)[2])
+            crewed = self._network.eligibility.crewed(
+                activity.row, team, self._free_soonest(activity, team, ready, gone)
+            )
+            # Their hours may be longer than the task's own, and so let it finish too soon.
+            placed = self.find(activity, crewed, max(ready, start_for(crewed, finish)) if is_held_by_finish else ready)
+            missing = {name for name, _, piece in placed.holds() if piece.end > leaving.get(name, piece.end)}
+            if missing <= gone:
+                return placed
+            gone |= missing
+
+    def _free_soonest(self, activity: Activity, team: Team, ready: datetime, gone: set[str]) -> list[str]:
+        """The people who can fill the open places together soonest, and of those the ones who are listed first."""
+        clocks = self._clocks
+        alone = self.find(activity, team.without_crews, ready)
+        begin, length = (
+            clocks.position(alone.start),
+            max(1, clocks.position(alone.finish) - clocks.position(alone.start)),
+        )
+        free_at = {name: begin for crew in team.crews for name in crew.among}
+        while True:
+            self.tries += len(free_at) // 4
+            for name, at in free_at.items():
+                at, amount = max(begin, at), min(WHOLE, self._profile(name)[2])
                 while shortage := self._shortage(name, at, at + length, amount):
                     at = shortage[1]
                 free_at[name] = at
-            ranked = sorted(names, key=lambda n: (n in leaving and free_at[n] + length > leaving[n], free_at[n]))
-            chosen = seated(ranked, team.crews)
+            chosen = seated(sorted(free_at, key=lambda name: (name in gone, free_at[name])), team.crews)
             if (together := max(free_at[name] for name in chosen)) == begin:
-                return self._network.eligibility.crewed(activity.row, team, chosen)
+                return chosen
             begin = together
+            if team.held:
+                begin = max(
+                    begin, clocks.position(self.find(activity, team.without_crews, clocks.opening(begin)).start)
+                )

@@ -103,7 +103,7 @@ class Judge:
         for number, placed in enumerate(layout) if leaving else ():
             for person, _, piece in () if number in pending else placed.holds():
                 if person in leaving and piece.end > leaving[person]:
-                    is_stand_in = self.network.activities[number].is_reassigned(placed.team)
+                    is_stand_in = all(m.resource != person for m in self.network.activities[number].row.team)
                     total += (piece.end - max(piece.begin, leaving[person])) * (_STAND_IN if is_stand_in else 1)
         return total
 

@@ -60,7 +60,7 @@ class Timetables:
             parts.append(Part(member.resource, self._units(member, team), stretches, cost))
         whole = (
             next(iter(to_do.values()), ())
-            if team.is_even and not row.elapsed
+            if team.is_even and not (placed and row.elapsed)
             else self._joined(row, list(to_do.values()), last)
         )
         if done:
