@@ -22,6 +22,9 @@ _CONSTRAINTS = {
 }
 STARTS = ("SNET", "SNLT", "MSO")
 HOUR = timedelta(hours=1)
+_WEEK = timedelta(7)
+_MOST_DAYS_WITH_HOURS = 60
+_MOST_WITH_CENTS = 100_000
 _PLURALS = {"person": "people", "crew": "crews", "machine": "machines", "resource": "resources"}
 
 
@@ -114,8 +117,10 @@ class Wording:
         return last_day(datetime.min, moment) if type(shown) is date else shown
 
     def end_of(self, timetable: Timetable) -> date | int:
+        """The finish of a plan. The hour is given only for a short one."""
         shown = self.finish(timetable.finish)
-        return timetable.last_day if type(shown) is date else shown
+        is_short = self.plan.planned.working_days <= _MOST_DAYS_WITH_HOURS
+        return shown if isinstance(shown, datetime) and is_short else self.last_day_of(timetable)
 
     def day(self, day: date) -> date | int:
         """A project without dates has the time at which that day ends."""
@@ -136,7 +141,7 @@ class Wording:
         return timetable.last_day if self.project.dated else self.plan.axis.floor(timetable.finish)
 
     def span(self, start: datetime, finish: datetime) -> str:
-        first, last = self.start(start), self.finish(finish)
+        first, last = (self.start(start), self.finish(finish)) if finish - start < _WEEK else self.days(start, finish)
         return on(first) if first == last else f"from {when(first)} to {when(last)}"
 
     def days_between(self, start: datetime, end: datetime) -> Fraction:
@@ -173,10 +178,11 @@ class Wording:
 
     @cached_property
     def _has_cents(self) -> bool:
-        return any(round(total, 2) % 1 for total in self._totals)
+        return max(self._totals) < _MOST_WITH_CENTS and any(round(total, 2) % 1 for total in self._totals)
 
     def price(self, amount: Fraction) -> str:
-        return self._money(amount, decimals=2 if self._has_cents or round(amount, 2) % 1 else 0)
+        needs_cents = round(amount, 2) % 1 and (abs(amount) < 1000 or max(self._totals) < _MOST_WITH_CENTS)
+        return self._money(amount, decimals=2 if self._has_cents or needs_cents else 0)
 
     def rough_price(self, amount: float) -> str:
         """An estimate has no use for cents."""

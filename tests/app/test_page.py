@@ -139,9 +139,9 @@ def test_from_a_dropped_project_through_three_what_ifs_to_a_file_that_plans_agai
     finishes = page.locator("#comparison-card tbody tr").first.locator("td").all_inner_texts()[1:]
     assert finishes[0] == finishes[1] == "Tue 30 Mar 2027"
     assert "later" in finishes[2]
-    assert finishes[3] == "Fri 2 Apr 2027\n3 working days later"
+    assert finishes[3] == "Thu 1 Apr 2027\n2 working days later"
     shows(page, "#task-differences", "Build the desks")
-    assert plans_unchanged(download(page, "plan.xml", tmp_path), tmp_path)["finish"] == "2027-04-02"
+    assert plans_unchanged(download(page, "plan.xml", tmp_path), tmp_path)["finish"] == "2027-04-01"
 
 
 @pytest.mark.slow

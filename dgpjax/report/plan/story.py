@@ -102,7 +102,7 @@ class Story(Wording):
         if not changes:
             is_levelled = self.project.people and not (now.overloads or self.unlimited or self.plan.breaches)
             loads = f", with {self._nobody()} overloaded" if is_levelled else ""
-            return f"The plan stays as written{loads}. It {finish}."
+            return f"Every task keeps its dates{loads}. The project {finish}."
         changed = f"{len(changes):,} of {counted(len(self.project.tasks), 'task')}"
         if not now.hires and (cleared := [person for person in was.overloaded if person not in now.overloaded]):
             opening = f"Changing {changed} clears the overloads of {self.resources(cleared)}."
@@ -115,10 +115,14 @@ class Story(Wording):
 
     def extent(self, timetable: Timetable) -> str:
         cost = f", for {self.price(timetable.cost)}" if self.has_costs else ""
-        return f"{when(self.start(timetable.start))} to {when(self.end_of(timetable))}{cost}"
+        first, _ = self.days(timetable.start, timetable.finish)
+        start = self.start(timetable.start) if timetable.working_days <= 5 else first
+        return f"{when(start)} to {when(self.end_of(timetable))}{cost}"
 
     def match(self, written: Timetable) -> Match:
         plan, stored_cost = self.plan, self.project.stored_cost
+        if self.project.is_edited:
+            return Match(True, "This is the file with the what-ifs applied, before any levelling.")
         found = []
         if plan.stored_finish and plan.stored_finish != written.last_day:
             found.append(f"The file stores a finish {on(plan.stored_finish)}.")

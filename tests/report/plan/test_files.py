@@ -41,9 +41,9 @@ def test_hours_shares_and_work_done_have_their_columns(tmp_path):
     assert table(in_hours(tmp_path), tmp_path, "schedule.csv") == [
         "task,name,person,start,finish,cost,share,hours,done,start_time,finish_time,other_cost,total_float,free_float,project,version",
         "1,Drain,Fitter,2027-01-04,2027-01-04,150.0,1,3,yes,08:00:00,11:00:00,0.0,,,,3",
-        "2,Swap the pump,Fitter,2027-01-04,2027-01-04,175.0,1,3.5,yes,11:00:00,15:30:00,0.0,,,,3",
-        "2,Swap the pump,Fitter,2027-01-04,2027-01-05,175.0,1,3.5,no,15:30:00,10:00:00,0.0,,,,3",
-        "3,Test,Tester,2027-01-05,2027-01-05,30.0,0.5,1.5,no,10:30:00,12:00:00,0.0,,,,3",
+        "2,Swap the pump,Fitter,2027-01-04,2027-01-04,175.0,1,3.5,yes,11:00:00,15:30:00,0.0,0,0,,3",
+        "2,Swap the pump,Fitter,2027-01-04,2027-01-05,175.0,1,3.5,no,15:30:00,10:00:00,0.0,0,0,,3",
+        "3,Test,Tester,2027-01-05,2027-01-05,30.0,0.5,1.5,no,10:30:00,12:00:00,0.0,0,0,,3",
     ]
 
 
@@ -78,22 +78,8 @@ def test_the_workbook_has_real_dates_no_formula_and_costs_that_add_up(tmp_path):
     book = openpyxl.load_workbook(tmp_path / "schedule.xlsx")
     row = book["Schedule"][5]
     days = datetime(2027, 1, 5), datetime(2027, 1, 6)
-    assert [cell.value for cell in row] == [
-        "4",
-        FORMULA,
-        PERSON,
-        *days,
-        600,
-        1,
-        16,
-        "no",
-        time(8),
-        time(17),
-        0,
-        None,
-        None,
-        None,
-    ]
+    values = [cell.value for cell in row]
+    assert values == ["4", FORMULA, PERSON, *days, 600, 1, 16, "no", time(8), time(17), 0, 4, 4, None]
     assert row[1].data_type == "s"
     *parts, total = [row[-1] for row in book["Costs"].iter_rows(min_row=2, values_only=True)]
     assert sum(parts) == total == 1640

@@ -233,6 +233,15 @@ def test_a_long_chart_draws_only_the_rows_in_view(visit, tmp_path):
 
 
 @pytest.mark.slow
+def test_a_long_outline_opens_folded_and_a_search_finds_what_is_folded_away(visit, tmp_path):
+    tasks = "".join(f"Phase {n // 40},,1,\n" * (n % 40 == 0) + f"Step {n},1,2,\n" for n in range(400))
+    page = visit(planned(read(tmp_path, f"name,duration,outline level,team\n{tasks}")))
+    assert names(page) == [f"Phase {number}" for number in range(10)]
+    page.fill("#search", "step 399")
+    assert names(page) == ["Phase 9", "Step 399"]
+
+
+@pytest.mark.slow
 def test_a_long_chart_draws_only_the_links_of_the_chain_and_of_the_task_pointed_at(visit, tmp_path):
     tasks = "".join(f"Step {number},1,1,\n" for number in range(2, 200))
     page = visit(planned(read(tmp_path, f"name,duration,predecessors,team\nFirst,1,,\n{tasks}")))

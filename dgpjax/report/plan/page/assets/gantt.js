@@ -96,7 +96,7 @@ function drawLegend(plan, by) {
   const tasks = placedRows(plan);
   const byPerson = by === "person";
   const entries = [
-    ["work", "Task", tasks.some((task) => task.worked)],
+    ["work", "Task", !byPerson && tasks.some((task) => task.worked)],
     ["chain", "Chain that sets the finish", !byPerson && plan.chain.length],
     ["queue", `Waits for the same ${data.noun}`, !byPerson && plan.queued.length],
     ["slack", "Float; solid where it is free", !byPerson && tasks.some((task) => task.float?.total > 0)],

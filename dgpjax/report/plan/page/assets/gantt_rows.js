@@ -98,7 +98,7 @@ function floatMark({ end, float: { total, free, until } }, scale) {
 
 // The team and the progress, beside the bar where there is room.
 function taskCaption(task, plan, scale) {
-  const progress = task.done > 0 && (task.done < 1 ? `${percent(task.done)} done` : "done");
+  const progress = task.done >= 0.005 && (task.done < 1 ? `${percent(task.done)} done` : "done");
   const text = [teamText(task.team, 3), progress].filter(Boolean).join(" · ");
   const [before, after] = [task.start * scale, (plan.end - task.end) * scale];
   const onRight = after >= Math.min(before, 30 + 6.5 * text.length);

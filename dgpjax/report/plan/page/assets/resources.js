@@ -86,6 +86,8 @@ function drawCosts(plan) {
 }
 
 function drawLoad(plan) {
+  const hasLimits = data.people.some((person) => person.capacity !== null);
+  const hasCrews = data.noun !== "person";
   const rowOf = (person) => {
     const number = data.people.indexOf(person);
     const [tasks, work, cost, byProject] = plan.shares[number];
@@ -99,10 +101,13 @@ function drawLoad(plan) {
     const projects = byProject.map((part, index) => part > 0 && `${data.projects[index]} ${numberText(rounded(part))}`).filter(Boolean);
     name.push(projects.length > 0 && html("small", { class: "line" }, shortList(projects, 4)));
     const load = person.capacity === null ? ["", ""] : [bar, percent(work, whole - away)];
-    return [{}, name, ...load, tasks, numberText(rounded(work)), ...(data.hasCosts ? [person.rate, cost] : [])];
+    return [{}, name, ...(hasLimits ? load : []), ...(hasCrews ? [unitsText(person, peakOf(plan.use[number]))] : []), tasks, numberText(rounded(work)), ...(data.hasCosts ? [person.rate, cost] : [])];
   };
   const columns = [
-    [capitalised(data.noun)], ["Work and bookings", "wide optional"], ["Of free time", "number"], ["Tasks", "number optional"], [axis ? "Days" : "Time", "number"],
+    [capitalised(data.noun)],
+    ...(hasLimits ? [["Work and bookings", "wide optional"], ["Of free time", "number"]] : []),
+    ...(hasCrews ? [["Peak", "number optional"]] : []),
+    ["Tasks", "number optional"], [axis ? "Days" : "Time", "number"],
     ...(data.hasCosts ? [[axis ? "Day rate" : "Rate", "number optional"], ["Cost", "number"]] : []),
   ];
   const workOf = (person) => plan.shares[data.people.indexOf(person)][1];

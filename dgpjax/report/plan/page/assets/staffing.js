@@ -5,7 +5,7 @@ function drawStaffingCurve() {
   const finishes = curve.map(({ day }) => day);
   const across = { ...calendarAxis([...finishes, target]), low: Math.min(...finishes, target), high: Math.max(...finishes, target), limit: { at: target, text: "To keep" } };
   const most = Math.max(...curve.map(({ count }) => count));
-  const { x, y, width, draw } = plot(byId("staffing-curve"), across, { low: -most / 12, high: most * 1.2, least: 1, text: (count) => (count ? `+${count}` : "0") }, "Finish, and the hires that it takes");
+  const { x, y, width, draw } = plot(byId("staffing-curve"), across, { low: -most / 12, high: most * 1.3, least: 1, text: (count) => (count ? `+${count}` : "0") }, "Finish, and the hires that it takes");
   const points = [...curve].reverse();
   const spots = points.map(({ day, count }) => [x(day), y(count)]);
   const point = ({ hires, finish }, index) =>
@@ -26,9 +26,11 @@ function drawStaffing() {
     html("p", { class: isKept ? "verdict is-met" : "verdict is-late" }, verdict),
     html("div", { class: "halves" },
       curve.length > 1 && html("div", { id: "staffing-curve" }),
-      part("From no hires to the date", curve.length > 1 && longTable(curveColumns, curve, curveRow, 6)),
-      part("When each extra one is needed", needs.length > 0 && longTable([["Hire"], ["Needed"], ["In all", "number"]], needs, needRow, 6)),
-      part("Crews whose size nobody set", crews.length > 0 && longTable([["Crew"], ["Size that serves", "number"], ["Peak as written", "number"]], crews, (cells) => [{}, ...cells], 6)),
+      html("div", {},
+        part("When each extra one is needed", needs.length > 0 && longTable([["Hire"], ["Needed"], ["In all", "number"]], needs, needRow, 5)),
+        part("From no hires to the date", curve.length > 1 && longTable(curveColumns, curve, curveRow, 4)),
+        part("Crews whose size nobody set", crews.length > 0 && longTable([["Crew"], ["Size that serves", "number"], ["Peak as written", "number"]], crews, (cells) => [{}, ...cells], 5)),
+      ),
     ),
   ]);
   if (curve.length > 1) drawStaffingCurve();
@@ -45,7 +47,7 @@ function drawProjects(plan, showProject) {
       [swatch(colour), linkButton(name, () => showProject(name))],
       html("div", { class: "swing" }, html("i", { style: `left:${start}%;width:${end - start}%;background:${colour}` })),
       finish,
-      [delay, alone && html("small", { class: "line" }, `${data.written ? "written" : "alone"}: ${alone}`)],
+      [delay, alone && html("small", { class: "line" }, `${data.written ? "written" : "by its links alone"}: ${alone}`)],
       ...(hasDeadlines ? [deadline && [deadline, html("small", { class: isLate ? "line is-late" : "line is-met" }, isLate ? "missed" : "met")]] : []),
       ...(data.hasCosts ? [cost] : []),
     ];

@@ -56,8 +56,10 @@ function spanText(span, dateText = longDate) {
 }
 
 // For tables: the year and the month are given once where they can be, and no line breaks within a date.
+// The hours of a span of a week or more are left out.
 function briefSpan(span) {
-  let [from, to] = spanText(span, shortDate).split(" – ").map((text) => text.split(" "));
+  const isLong = axis && span[1] - span[0] >= 7 * MINUTES_A_DAY;
+  let [from, to] = spanText(span, shortDate).split(" – ").map((text) => text.split(" ").slice(0, isLong ? 3 : Infinity));
   if (axis && to && from[2] === to[2]) from = from.length === 3 && from[1] === to[1] ? [from[0]] : from.filter((_, index) => index !== 2);
   return [from, to].filter(Boolean).map((words) => words.slice(0, 3).join("\u00a0") + words.slice(3).map((word) => ` ${word}`).join("")).join(" – ");
 }

@@ -2,6 +2,8 @@
 
 const WIDEST_CHART = 200000;
 const MOST_ROWS_WITH_ALL_LINKS = 150;
+const MOST_ROWS_UNFOLDED = 300;
+const ROWS_OF_AN_OVERVIEW = [8, 120];
 const state = {};
 const hasCurve = () => data.hasCosts && data.curve.length > 1;
 const shownPlan = () => (state.isWritten ? data.written : data.plans[state.plan]);
@@ -12,6 +14,17 @@ function drawShowing(plan) {
   if (state.isWritten) fill("showing", `The plan as written finishes ${axis ? "on" : "at"} ${priced(plan)}.`);
   else if (state.plan === data.chosen) fill("showing", `The ${hasCurve() ? "recommended " : ""}plan finishes ${axis ? "on" : "at"} ${priced(plan)}.`);
   else fill("showing", `An alternative: ${priced(plan)}. To get its schedule files, plan again with that deadline. `, back);
+}
+
+// Folding every summary row from one depth down leaves that many levels. Level 0 stands for all.
+const atLevel = (level) => ({ level, folded: new Set(rows.filter((row) => level && row.isSummary && row.depth >= level - 1).map((row) => row.number)) });
+const levelCount = () => rows.reduce((most, row) => Math.max(most, row.depth + 1), 0);
+
+// A long outline opens at its deepest level that still gives an overview.
+function firstLevel() {
+  const [fewest, most] = ROWS_OF_AN_OVERVIEW;
+  const counts = Array.from({ length: levelCount() }, (_, level) => rows.filter((row) => row.depth < level).length);
+  return rows.length > MOST_ROWS_UNFOLDED ? Math.max(0, counts.findLastIndex((count) => count >= fewest && count <= most)) : 0;
 }
 
 function toggleFold(number) {
@@ -27,6 +40,8 @@ function show(changes) {
   for (const button of byId("views").children) button.setAttribute("aria-pressed", button.dataset.by === state.by);
   for (const button of byId("versions").children) button.setAttribute("aria-pressed", (button.dataset.version === "written") === state.isWritten);
   byId("filter").value = state.filter;
+  byId("level").value = state.level;
+  byId("level").hidden = state.by !== "task" || rows.length < 30 || levelCount() < 2;
   byId("link-choice").value = state.links;
   byId("link-choice").hidden = state.by !== "task" || rows.length < 30;
   drawShowing(plan);
@@ -54,7 +69,7 @@ function choose(number) {
 
 function showOnly(changes, query = "") {
   byId("search").value = query;
-  show({ filter: "all", query: query.toLowerCase(), folded: new Set(), ...changes });
+  show({ filter: "all", query: query.toLowerCase(), ...atLevel(0), ...changes });
 }
 
 function showTask(number) {
@@ -84,7 +99,7 @@ function redraw() {
 function resetView() {
   const zoom = innerWidth < 700 && data.view === "person" ? 4 : 1;
   const links = rows.length > MOST_ROWS_WITH_ALL_LINKS ? "few" : "all";
-  Object.assign(state, { by: data.view, zoom, links, filter: "all", query: "", folded: new Set() });
+  Object.assign(state, { by: data.view, zoom, links, filter: "all", query: "", ...atLevel(firstLevel()) });
   byId("search").value = "";
   byId("gantt").scrollTo(0, 0);
 }
@@ -106,6 +121,7 @@ function showReport(report, keepsView = false) {
   if (!keepsView) resetView();
   if (!(state.filter in taskFilters())) state.filter = "all";
   fill("filter", Object.entries(taskFilters()).map(([value, [text]]) => html("option", { value }, text)));
+  fill("level", Array.from({ length: levelCount() }, (_, level) => html("option", { value: level }, level ? counted(level, "level") : "All levels")));
   fill("by-resource", `By ${data.noun}`);
   byId("tradeoff").hidden = !hasCurve();
   byId("cost-card").hidden = !data.plans.some((plan) => plan.costs.some(([name]) => name !== "Work"));
@@ -122,9 +138,10 @@ function showReport(report, keepsView = false) {
 
 on("views", "click", ({ target }) => target.dataset.by && show({ by: target.dataset.by }));
 on("versions", "click", ({ target }) => target.dataset.version && show({ isWritten: target.dataset.version === "written", filter: "all" }));
-on("filter", "change", ({ target }) => show({ filter: target.value, isWritten: state.isWritten && target.value !== "changed" }));
+on("filter", "change", ({ target }) => show({ ...atLevel(0), filter: target.value, isWritten: state.isWritten && target.value !== "changed" }));
+on("level", "change", ({ target }) => show(atLevel(Number(target.value))));
 on("link-choice", "change", ({ target }) => show({ links: target.value }));
-on("search", "input", ({ target }) => show({ query: target.value.trim().toLowerCase() }));
+on("search", "input", ({ target }) => show({ ...atLevel(0), query: target.value.trim().toLowerCase() }));
 on("zoom-in", "click", () => show({ zoom: state.zoom * 2 }));
 on("zoom-out", "click", () => show({ zoom: state.zoom / 2 }));
 on("gantt", "scroll", () => chart.paint());
