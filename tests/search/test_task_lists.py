@@ -26,7 +26,7 @@ SCHEDULES = 3000
 
 
 def suits(problem):
-    return search_for(Instance(problem)) is TaskLists
+    return search_for(problem) is TaskLists
 
 
 def unpaid(seed, tasks, **switches):

@@ -17,21 +17,26 @@ from dgpjax.kernels.axes import Array, Keys, Lanes, Real, Scalar, Seeds
 from dgpjax.kernels.indexing import column, count_up, loop, reduce_rows, row, stored, take
 from dgpjax.kernels.native import as_one_function
 from dgpjax.kernels.randomness import below, derive, step_seed, uniform
-from dgpjax.model.result import Run
-from dgpjax.runner import runs
+from dgpjax.model.problem import Problem
 from dgpjax.runner.incumbent import Fitness, Incumbent, fitness_of, fittest, lanes_of, no_incumbent
 from dgpjax.runner.job import Instance, Job, Tile
 from dgpjax.runner.log import STOOD_STILL, Log, generations
-from dgpjax.runner.method import Call, Method
+from dgpjax.runner.method import Call
 from dgpjax.scheduler.arrays import ProblemArrays, Shape
 from dgpjax.scheduler.serial import past
 from dgpjax.search.ordering import task_list
+from dgpjax.search.records import DeadlineSearch
 from dgpjax.search.sequencing.shop import LONG_AGO, Shop, shop_of
 from dgpjax.search.sequencing.sweep import Rules, Swept, sweep
 
 CHAINS = 16
 _PLACEMENTS_A_GENERATION = 2**19
 _FIRST_ROUNDS = 16
+_HOT, _COLD, _MARGIN = 0.2, 0.012, 0.25  # of a typical task's length
+_AMPLE_ROUNDS_PER_TASK = 2
+_RESAMPLING = 0.1
+"""The chance in one round to copy a rival that is better by a typical task's length."""
+_WEIGHT_STEP = 1.03
 _COOLINGS = np.array([-1, 0, 1 / 128, 1 / 16, 1], np.float32)
 """The shares of the budget at which coolings begin and end. Generation 0 is the first."""
 
@@ -67,8 +72,11 @@ class Parameters(NamedTuple):
     """The search stands still once a schedule that is on time costs no more."""
     temperatures: Float32[Array, "2"]
     """The first and the last of a cooling, in time units."""
+    margin: Scalar
+    """How far under the best makespan of the cooling the chains aim."""
     resampling: Real
-    wage_weight: Real
+    wage_weights: Float32[Array, "2"]
+    """The least and the most overshoot that a money unit may be worth."""
     round_share: Real
     """The share of a fixed budget that one round takes."""
     clock_share: Real
@@ -93,8 +101,8 @@ def _unscheduled(parameters: Parameters, like: Sequences) -> Sequences:
     shop, swept = parameters.shop, like.swept
     time = jnp.broadcast_to((shop.latest_start * 2**16).astype(np.int32)[:, None], swept.start.shape)
     swept = swept._replace(mode=jnp.broadcast_to(shop.first_row[:-1, None], time.shape), start=time, finish=time)
-    weights = parameters.wage_weight * 2 ** (count_up(CHAINS) % 4).astype(np.float32) / 4
-    return like._replace(swept=swept, wage_weight=None if like.wage_weight is None else weights)
+    weights = None if like.wage_weight is None else jnp.full(CHAINS, jnp.sqrt(parameters.wage_weights.prod()))
+    return like._replace(swept=swept, wage_weight=weights)
 
 
 def _order(problem: ProblemArrays, shop: Shop, last: Swept, backward: Array, seed: Seeds) -> Array:
@@ -150,7 +158,7 @@ def _resampled(problem: ProblemArrays, parameters: Parameters, sequences: Sequen
     shop, makespan = parameters.shop, sequences.makespan
     if sequences.wage_weight is None:
         work = _total(problem, take(shop.work, sequences.swept.mode).astype(np.float32))
-        energy = makespan.astype(np.float32) + work / problem.resource_count.astype(np.float32)
+        energy = makespan.astype(np.float32) + work / jnp.maximum(problem.resource_count, 1).astype(np.float32)
     else:
         late = past(problem.deadline.astype(np.int32), makespan).astype(np.float32)
         dearer = (sequences.cost - sequences.cost.min()).astype(np.float32)
@@ -168,26 +176,29 @@ def _round(problem: ProblemArrays, parameters: Parameters, state: Sequencer, spe
     shop, (hot, cold) = parameters.shop, parameters.temperatures
     cooling = jnp.maximum((spent >= _COOLINGS[1:-1]).sum(dtype=np.int32), state.cooling)
     begin, end = row(_COOLINGS, cooling), row(_COOLINGS, cooling + 1)
+    # With few rounds for its tasks, a chain has no time to recover from heat.
+    rounds = (end - begin) / jnp.maximum(parameters.round_share, parameters.clock_step)
+    rounds = jnp.where(cooling == 0, _FIRST_ROUNDS, rounds) / problem.task_count.astype(np.float32)
+    hot = jnp.maximum(hot * jnp.sqrt(jnp.minimum(rounds / _AMPLE_ROUNDS_PER_TASK, 1)), cold)
     temperature = hot * (cold / hot) ** jnp.clip((spent - begin) / (end - begin), 0, 1)
     is_new = cooling > state.cooling
     sequences = lax.cond(is_new, lambda: _unscheduled(parameters, state.sequences), lambda: state.sequences)
     deadline = jnp.minimum(problem.deadline.astype(np.int32), -LONG_AGO // 2)
-    target = jnp.minimum(state.leading_makespan - 1, deadline)
+    target = jnp.minimum(state.leading_makespan, deadline + 1) - parameters.margin
     if sequences.wage_weight is not None:
         target = jnp.where((problem.overhead == 0) & (problem.deadline < problem.shape.never), deadline, target)
-    target = jnp.full(CHAINS, jnp.where(is_new, 0, target))
+    target, end = jnp.full(CHAINS, target), jnp.where(is_new, 0, sequences.makespan)
 
     def one_way(nth: Array, swept: Swept) -> Swept:
-        rules = Rules(nth == 0, target, temperature, sequences.wage_weight, ~is_new)
+        rules = Rules(nth == 0, end, target, temperature, sequences.wage_weight, ~is_new)
         order = _order(problem, shop, swept, rules.backward, derive(seed, 2 + nth))
         return sweep(problem, shop, rules, swept, order, derive(seed, 4 + nth))
 
     sequences = _priced(problem, shop, sequences._replace(swept=loop(0, 2, one_way, sequences.swept)))
     if sequences.wage_weight is not None:
-        drift = jnp.where(derive(seed, 1) & 1 == 0, np.float32(1.02), np.float32(1 / 1.02))
-        drift *= jnp.where(sequences.makespan > deadline, np.float32(0.995), np.float32(1))
-        weight = jnp.clip(sequences.wage_weight * drift, parameters.wage_weight / 16, parameters.wage_weight * 16)
-        sequences = sequences._replace(wage_weight=weight)
+        # Wages weigh more while a chain is on time, and else less, so that it hovers around the deadline.
+        step = jnp.where(sequences.makespan > deadline, np.float32(1 / _WEIGHT_STEP), np.float32(_WEIGHT_STEP))
+        sequences = sequences._replace(wage_weight=jnp.clip(sequences.wage_weight * step, *parameters.wage_weights))
     leader = state.leader._replace(lateness=jnp.where(is_new, -LONG_AGO, state.leader.lateness))
     state = _recorded(problem, shop, state._replace(sequences=sequences, cooling=cooling, leader=leader))
     return state._replace(sequences=_resampled(problem, parameters, sequences, derive(seed, 0)))
@@ -232,15 +243,25 @@ def resequence(
 def _traits(instance: Instance) -> tuple:
     """All that the program is compiled for, beyond the problem's shape."""
     leaves, structure = jax.tree.flatten(instance.derive(shop_of))
-    return structure, tuple(leaf.shape for leaf in leaves), instance.problem.only_makespan_matters
+    return structure, tuple(leaf.shape for leaf in leaves), instance.problem.has_fixed_labour
 
 
-TUNE = {"hot": 0.22, "cold": 0.015, "res": 0.05, "w": 1}
+def _wage_weights(problem: Problem) -> np.ndarray:
+    """The resources share the overhead, so a unit of one's time is worth about its part of that."""
+    table, resources = problem.mode_table, max(len(problem.resources), 1)
+    wages = table.cost.sum(dtype=float) / max(table.duration.sum(), 1) * resources
+    most = 0.6 * resources / max(problem.money.overhead, wages / 64, 1e-3)
+    return np.array([min(most, 0.6 * resources / max(wages, 1e-3)) / 8, most], np.float32)
 
 
 @dataclass(frozen=True)
-class Sequencing(Method[Sequencer]):
-    """The host's side of the search. Given a state that holds only a best schedule, it starts new chains beside it."""
+class Sequencing(DeadlineSearch[Sequencer]):
+    """The host's side of the search, which always aims at the problem's own deadline.
+
+    From a checkpoint that another search wrote, it keeps the best schedule and starts its own chains beside it.
+    """
+
+    deadlines_per_island = 1
 
     def tile(self, instance: Instance) -> Tile:
         schedules = 2 * CHAINS * max(rounds_per_generation(instance.shape), _FIRST_ROUNDS)
@@ -255,7 +276,7 @@ class Sequencing(Method[Sequencer]):
             team_free=np.tile(times, (len(shop.team), 1)),
             free=np.zeros((shape.resources + 1, CHAINS), np.int32),
         )
-        weights = None if job.problem.only_makespan_matters else np.zeros(CHAINS, np.float32)
+        weights = None if job.problem.has_fixed_labour else np.zeros(CHAINS, np.float32)
         sequences = Sequences(swept, times[0], np.zeros(CHAINS, shape.money), weights)
         leader, last = Fitness(np.zeros(1, np.int32), best.cost), np.int32(job.budget.last_generation)
         return Sequencer(sequences, np.int32(-1), leader, np.int32(0), best, best.mode, last, np.int32(0))
@@ -263,22 +284,19 @@ class Sequencing(Method[Sequencer]):
     def step(self, job: Job[Sequencer], most: int) -> Call:
         budget, shop, rounds = job.budget, job.instance.derive(shop_of), rounds_per_generation(job.shape)
         is_paced = budget.is_timed and job.generation > 1
-        money = job.problem.money
         parameters = Parameters(
             key=job.keys,
             shop=shop,
             lower_bound=job.shape.money(job.bound.cost_units if job.bound else -1),
-            temperatures=np.array([TUNE["hot"], TUNE["cold"]], np.float32) * shop.typical_length,
-            resampling=np.float32(TUNE["res"] / shop.typical_length),
-            wage_weight=np.float32(TUNE["w"] * 0.3 * len(money.rates) / max(money.overhead, sum(money.rates), 1)),
+            temperatures=np.array([_HOT, _COLD], np.float32) * shop.typical_length,
+            margin=np.int32(1 + _MARGIN * shop.typical_length),
+            resampling=np.float32(_RESAMPLING / shop.typical_length),
+            wage_weights=_wage_weights(job.problem),
             round_share=np.float32(1 / max(budget.last_generation * rounds, 1)),
             clock_share=np.float32(job.seconds / budget.seconds),
             clock_step=np.float32(job.seconds / job.generation / rounds / budget.seconds if is_paced else 0),
         )
         return Call(resequence, job.state, min(most, max(job.generation, 1)), parameters)  # few, until they are timed
-
-    def results(self, job: Job[Sequencer]) -> list[Run]:
-        return [runs.best_run(job, 0, self.settings.method, order=job.state.best_order[:, 0])]
 
     def can_resume(self, job: Job[Sequencer]) -> bool:
         """The budget sets the pace of the coolings, so a run with another budget starts again."""

@@ -51,8 +51,11 @@ class Rules(NamedTuple):
     """How one sweep moves."""
 
     backward: Flag
+    end: Lanes
+    """The time that a backward sweep counts back from. Only at a chain's own makespan do both directions agree on
+    which gaps between bookings the tasks lie in."""
     target: Lanes
-    """The makespan that a backward sweep counts back from."""
+    """The makespan to aim for."""
     temperature: Real
     """In time units of overshoot."""
     wage_weight: Float32[Array, "lane"] | None
@@ -154,7 +157,7 @@ def _linked(shop: Shop, rules: Rules, now: _Sweeping, task: Array, wide: bool) -
         (is_awaited,) = _written([is_awaited], [(0, jnp.where(exists, before, unlinked), exists)], wide)
         return _Times(jnp.maximum(ready, time), least_finish), is_awaited
 
-    ready = jnp.where(rules.backward, -rules.target, take(shop.release, task))
+    ready = jnp.where(rules.backward, -rules.end, take(shop.release, task))
     least_finish = None if links.to_finish is None else jnp.full_like(ready, LONG_AGO)
     return loop(0, greatest(count), follow, (_Times(ready, least_finish), now.is_awaited))
 
@@ -257,7 +260,8 @@ def _step(problem: ProblemArrays, shop: Shop, rules: Rules, last: Swept, draws: 
     before = jnp.maximum(before, overshoot(kept, tails, old_ahead))
     after = jnp.where(displaces, next_overshoot, (old_free + old_ahead).max(axis=0))
     after = jnp.maximum(after, overshoot(moved, tails, new_ahead))
-    rise = (jnp.maximum(after, 0) - jnp.maximum(before, 0)).astype(np.float32) * _TICKS
+    allowed = rules.target - rules.end
+    rise = (jnp.maximum(after, allowed) - jnp.maximum(before, allowed)).astype(np.float32) * _TICKS
     rise += jnp.where(displaces, _effort(shop, rules, next_mode) - _effort(shop, rules, other_mode), 0)
     moves = stored((rise <= draws.tolerance) & (displaces | (draws.proposed != draws.mode)))
     displaces &= moves

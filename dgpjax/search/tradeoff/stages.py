@@ -20,12 +20,22 @@ from dgpjax.runner.job import Instance, Job
 from dgpjax.runner.search import Watcher, search, search_stage
 from dgpjax.runner.solver import Solver
 from dgpjax.search.annealing.search import Annealing
-from dgpjax.search.hybrid import hybrid, search_for
+from dgpjax.search.hybrid import general_search_for, hybrid, may_be_sequenced
 from dgpjax.search.lists.search import TaskLists
 from dgpjax.search.records import DeadlineSearch
+from dgpjax.search.sequencing.search import Sequencing
 from dgpjax.search.tradeoff.points import Point, points_of, thinned, undominated
 
-_SHARES = {"fastest and cheapest": 1, "cost/time curve": 3, "the plan": 4, "nearby deadlines": 2, "bound": 0.4}
+_SEQUENCES, _FEWEST_SEQUENCED = "critical chains", 64
+"""A stage of sweeps, and the fewest tasks on which it gains enough to be worth compiling."""
+_SHARES = {
+    "fastest and cheapest": 1,
+    "cost/time curve": 3,
+    "the plan": 4,
+    _SEQUENCES: 3,
+    "nearby deadlines": 2,
+    "bound": 0.4,
+}
 _LIST_SHARES = {"fastest and cheapest": 1, "cost/time curve": 2.5, "the plan": 6.5, "bound": 0.4}
 """The list search cannot go on from an earlier one, so it has no stage for nearby deadlines."""
 _PREVIEW_SECONDS, _PREVIEW_SHARE = 0.5, 0.1
@@ -150,14 +160,16 @@ def _one_point(problem: Problem, settings: Settings, execution: Execution, obser
 
 
 class _Stages:
-    """Searches that share one compiled program: for the curve's ends, the curve, the deadline and its neighbours."""
+    """Searches for the curve's ends, the curve, the deadline and its neighbours. All but sweeps share one program."""
 
     def __init__(self, problem: Problem, settings: Settings, execution: Execution, observer: _Observer) -> None:
         self.settings, self.execution, self.devices, self.observer = settings, execution, Devices(execution), observer
         self.begun, self.compiling = time.perf_counter(), 0.0
         self.instance = Instance(problem, self.devices.wide)
-        self.kind = TaskLists if search_for(self.instance) is TaskLists else Annealing
-        self.shares = _LIST_SHARES if self.kind is TaskLists else _SHARES
+        self.kind = general_search_for(problem)
+        self.shares = dict(_LIST_SHARES if self.kind is TaskLists else _SHARES)
+        if len(problem.tasks) < _FEWEST_SEQUENCED or not may_be_sequenced(problem):
+            self.shares.pop(_SEQUENCES, None)
         self.points: list[Point] = []
         self.evaluations = 0
 
@@ -176,6 +188,8 @@ class _Stages:
             )
         if not self.observer.is_stopped:
             planned = self._search("the plan", [problem.deadline]).job
+        if _SEQUENCES in self.shares and self._has_left(0):
+            self._search(_SEQUENCES, [problem.deadline])
         # The plan got more search than the curve, so without this a week sooner would look dearer than it is.
         if self.kind is Annealing and self._has_left(0):
             self._search("nearby deadlines", _around(self._best().makespan, soonest), planned)
@@ -218,6 +232,8 @@ class _Stages:
 
     def _method(self, stage: str, deadlines: tuple[int | None, ...], earlier: Job | None) -> DeadlineSearch:
         problem, settings = self.instance.problem, replace(self.settings, time_limit=self._seconds_for(stage))
+        if stage == _SEQUENCES:
+            return Sequencing(settings, deadlines)
         if self.kind is TaskLists:
             return TaskLists(_cut_if_small(problem, settings), deadlines, _cut_if_small(problem, self.settings))
         if settings.generations is None and len(problem.tasks) <= _FEW_TASKS:
