@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from itertools import pairwise
 
 import jax
 import numpy as np
@@ -28,7 +29,7 @@ def job_shop(seed, makespan=80, machines=6, jobs=8):
     draw, pieces = random.Random(seed), []
     for machine in range(machines):
         cuts = [0, *sorted(draw.sample(range(1, makespan), 9)), makespan]
-        pieces += [(start, end, machine) for start, end in zip(cuts, cuts[1:], strict=False)]
+        pieces += [(start, end, machine) for start, end in pairwise(cuts)]
     ends, tasks = [(0, [])] * jobs, []
     for number, (start, end, machine) in enumerate(sorted(pieces)):
         job = draw.choice([job for job, (free, _) in enumerate(ends) if free <= start])

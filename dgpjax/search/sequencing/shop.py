@@ -22,7 +22,7 @@ _FEWEST_CALENDAR_CELLS, _MOST_CALENDAR_CELLS = 2**16, 2**21
 
 
 class Links(NamedTuple):
-    first: Int[Array, "2 task+1"]
+    first: Int[Array, "2 task_end"]
     """A task's links run up to the next task's first."""
     awaited: Int[Array, "2 shop_link"]
     lag: Int[Array, "2 shop_link"]
@@ -53,8 +53,8 @@ class Shop(NamedTuple):
     release: Int[Array, "task"]
     latest_start: Float32[Array, "task"]
     """From 0 to 1, for the first task order."""
-    first_row: Int[Array, "task+1"]
-    row_on: Int[Array, "task resource+1"]
+    first_row: Int[Array, "task_end"]
+    row_on: Int[Array, "task resource_or_none"]
     """A mode of the task that uses the resource, or -1."""
     label: Int[Array, "row"]
     length: Int[Array, "row"]

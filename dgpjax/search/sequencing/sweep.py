@@ -43,7 +43,7 @@ class Swept(NamedTuple):
     """The earliest finish that links allow, where any link holds back a finish."""
     team_free: Int[Array, "member_of_task lane"]
     """When each of the task's resources finished its previous task, in row `member * tasks + task`."""
-    free: Int[Array, "resource+1 lane"]
+    free: Int[Array, "resource_or_none lane"]
     """When each resource finishes its last task."""
 
 
