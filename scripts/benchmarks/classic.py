@@ -1,7 +1,8 @@
-"""`hybrid` on published problems, one after another, against their best known makespans; see docs/classic.md."""
+"""`hybrid` or CP-SAT on published problems, against their best known makespans; see docs/classic.md."""
 
 import argparse
 import csv
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,13 +10,17 @@ from statistics import fmean
 
 import dgpjax
 from dgpjax.formats.paths import problem_files
+from dgpjax.model.critical_path import critical_path
 from dgpjax.model.execution import Execution
 from dgpjax.model.settings import Settings
 from dgpjax.report.text import table
 from dgpjax.runner.bounding import units_if_on_time
+from dgpjax.runner.execution.devices import usable_cores
 from dgpjax.runner.job import Job
+from dgpjax.runner.runs import checked_run
 from dgpjax.runner.search import search
 from dgpjax.runner.solver import Solver
+from dgpjax.search.cpsat.solver import solve_exactly
 from dgpjax.search.registry import solver_for
 
 Row = dict[str, str]
@@ -38,13 +43,31 @@ def _measured(files: dict[Path, Row], settings: Settings, until_proved: bool) ->
     problems = [dgpjax.read(file, classic=True) for file in files]
     lower = {one.name: int(row["lower"]) for one, row in zip(problems, files.values(), strict=True) if until_proved}
     result = search(problems, _UntilProved(**vars(solver_for(settings)), lower=lower), Execution())
-    for run, record in zip(result.runs, files.values(), strict=True):
+    for problem, run, record in zip(problems, result.runs, files.values(), strict=True):
         if not run.meets_deadline:
             raise SystemExit(f"{run.instance}: no schedule within the budgets was found")
         if run.makespan < int(record["lower"]) or (run.lower_bound or 0) > int(record["upper"]):
             raise SystemExit(f"{run.instance}: {run.lower_bound} to {run.makespan} contradicts the published bounds")
         figures = run.makespan, int(run.lower_bound or 0), run.evaluations, round(result.search_seconds / len(files), 2)
-        yield record | dict(zip(_FIELDS[-4:], map(str, figures), strict=True))
+        yield _row(problem, record, figures)
+
+
+def _measured_by_cpsat(files: dict[Path, Row], seconds: float) -> Iterator[Row]:
+    """On all cores, and from the schedule of `greedy-time`."""
+    for file, record in files.items():
+        problem = dgpjax.read(file, classic=True)
+        start, begun = dgpjax.solve(problem, method="greedy-time").best.schedule, time.perf_counter()
+        exact = solve_exactly(problem, start, seconds=seconds, workers=usable_cores(), seed=0)
+        makespan = checked_run(problem, exact.schedule or start, None, 0, "CP-SAT").makespan
+        yield _row(problem, record, (makespan, exact.bound_units, 0, round(time.perf_counter() - begun, 2)))
+
+
+def _row(problem: dgpjax.Problem, record: Row, figures: tuple) -> Row:
+    return (
+        {"critical_path": str(critical_path(problem))}
+        | record
+        | dict(zip(_FIELDS[-4:], map(str, figures), strict=True))
+    )
 
 
 def _summary(rows: list[Row]) -> list[str]:
@@ -68,14 +91,25 @@ def _read(path: Path) -> list[Row]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("patterns", nargs="*", help="quoted patterns or folders; a file's folder names its set")
-    parser.add_argument("--best-known", type=Path, required=True, metavar="CSV", help=", ".join(_FIELDS[:5]))
+    parser.add_argument(
+        "--best-known",
+        type=Path,
+        required=True,
+        action="append",
+        metavar="CSV",
+        help="with the columns name, lower and upper, and set unless its folder is the set; may be repeated",
+    )
     parser.add_argument("--out", type=Path, required=True, metavar="CSV", help="files that it lists are skipped")
     parser.add_argument("--time-limit", type=float)
     parser.add_argument("--schedules", type=int)
     parser.add_argument("--until-proved", action="store_true", help="end a run at the published lower bound too")
+    parser.add_argument("--cpsat", action="store_true", help="run CP-SAT for --time-limit in place of hybrid")
     args = parser.parse_args()
+    if args.cpsat and not args.time_limit:
+        parser.error("--cpsat needs --time-limit")
     settings = Settings(method="hybrid", time_limit=args.time_limit, schedules=args.schedules)
-    records = {(row["set"], row["name"]): row for row in _read(args.best_known)}
+    known = ({"set": path.resolve().parent.name} | row for path in args.best_known for row in _read(path))
+    records = {(row["set"], row["name"]): row for row in known}
     for row in _read(args.out):
         records.pop((row["set"], row["name"]), None)
     listed = problem_files(args.patterns) if args.patterns else []
@@ -86,7 +120,11 @@ def main() -> None:
         if not out.tell():
             writer.writeheader()
         for first in range(0, len(due), together):
-            writer.writerows(_measured(dict(due[first : first + together]), settings, args.until_proved))
+            files = dict(due[first : first + together])
+            if args.cpsat:
+                writer.writerows(_measured_by_cpsat(files, args.time_limit))
+            else:
+                writer.writerows(_measured(files, settings, args.until_proved))
     sets: dict[str, list[Row]] = {}
     for row in _read(args.out):
         sets.setdefault(row["set"], []).append(row)

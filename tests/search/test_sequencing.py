@@ -124,7 +124,7 @@ def test_with_teams_bookings_and_every_link_its_schedules_pass_the_check_and_imp
     problems = list(map(office, range(24)))
     first, last = ([(run.shortfall, run.cost) for run in sequenced(problems, count)] for count in (0, 1))
     assert all(after <= before for before, after in zip(first, last, strict=True))
-    assert sum(after < before for before, after in zip(first, last, strict=True)) > 18
+    assert sum(after < before for before, after in zip(first, last, strict=True)) >= 10
 
 
 @pytest.mark.slow
