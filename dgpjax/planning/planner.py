@@ -123,11 +123,12 @@ class Planner:
             else verdict.most_saving(self.searcher.judge, planned, soonest, bounded, found.is_proof)
         )
         if project.problem and found.result:
-            result, axis = found.result, self.search_model.axis
+            result, axis, is_exact = found.result, self.search_model.axis, True
         else:
             finished = FinishedPlan(self._capacities, layout, planned)
             is_impossible = bool(soonest and project.deadline and soonest.date() > project.deadline)
             result, axis = _result_of(*finished.checked(saving, is_impossible), found.result), finished.axis
+            is_exact = finished.holds_every_plan
 
         def as_problem(stretch: float) -> Modelled:
             if project.problem:
@@ -151,6 +152,7 @@ class Planner:
             stored_finish=stored_finish(planned),
             difference=first_difference(self.as_written) if self.as_written else None,
             searched=found.searched,
+            is_exact=is_exact,
             least_cost=None if saving is None else planned.cost - saving,
             soonest=soonest,
             waits=dict(reasons.waits()) if project.exporter or project.subprojects else {},

@@ -91,6 +91,13 @@ class FinishedPlan(Formulation):
     def rates(self) -> dict[str, Fraction]:
         return {} if any(self._layout[number].team.held for number in self._uneven) else super().rates
 
+    @property
+    def holds_every_plan(self) -> bool:
+        """Every other plan of the project is a schedule of this problem too."""
+        network, project = self.network, self.project
+        is_narrowed = project.hire or network.efforts or any(a.teams[0].crews for a in network.activities)
+        return self.is_exact and not (is_narrowed or project.alterations or any(due is not None for due in self.dues))
+
     def checked(self, saving: Fraction | None = None, is_impossible: bool = False) -> tuple[Problem, Run]:
         """`saving` is the most that another plan could save. A failed check is a fault of ours, not of the input."""
         problem, schedule = self.problem(list(self.tasks())), tuple(placement for _, placement in self._entries)

@@ -123,6 +123,8 @@ class Plan:
     difference: Difference | None = None
     searched: bool = True
     """False where the file's own dates needed no change."""
+    is_exact: bool = False
+    """`problem` is the project itself, so a bound on the one holds for the other."""
     least_cost: Fraction | None = None
     """No plan in time is cheaper. None if that is not known, as for a project with alterations."""
     soonest: datetime | None = None
