@@ -130,6 +130,9 @@ def _recorded(task: PlannedTask) -> Iterator[Breach]:
                     f"{row.name} is recorded on {shown(minute(recorded))}, but the plan has {shown(minute(planned))}."
                 )
                 yield Breach("recorded", text, row.id)
+    done_until = max((end for _, end in spans_of(slot.stretches, done=True)), default=task.start)
+    if task.to_do and not row.level_of_effort and task.resumes < done_until:
+        yield Breach("recorded", f"{row.name} goes on before the work that is done on it ends.", row.id)
     if row.is_finished and task.to_do:
         yield Breach("recorded", f"{row.name} is finished, but the plan has more work on it.", row.id)
 

@@ -133,7 +133,7 @@ def ms_project_file(sketch):
             tasks.append(ms.task(99, 8, ms.link(1), Summary=1, ID=2 * number - 1))
         tasks.append(_ms_project_task(number, task, 1 + is_grouped))
         for who, units, part in task.team:
-            work = None if task.elapsed else ms.hours(task.hours * units * part)
+            work = ms.hours(task.hours * units * (1 if task.elapsed else part))
             assignments.append(ms.assign(number, who, Units=units, Work=work))
     people = [_ms_project_person(number, person) for number, person in enumerate(sketch.people, 1)]
     return ms.document(tasks, people, assignments, map(calendar, (2, 3, 4)), [ms.exceptions(HOLIDAY, HOLIDAY)])

@@ -68,6 +68,8 @@ def leave(name, day, **fields):
 
 SEALED_EARLY, SEALED_BY_PAINTER = slot("Seal", (2, 2), Fitter=400), slot("Seal", (1, 1), Painter=240)
 HALF = Fraction(1, 2)
+TWICE = Stretch(at(3), at(3, 17), DAY, done=True), Stretch(at(3), at(3, 17), DAY)
+HALF_SEALED = Slot("Seal", at(3), at(3, 17), TWICE, (Part("Fitter", Fraction(1), TWICE, Fraction(800)),))
 FAULTS = {
     "a link": ("link", [slot("Paint", (2, 4), Painter=720)], {}),
     "a lag": ("link", [], {"Paint": after("Fit", lag=DAY / 8)}),
@@ -110,6 +112,11 @@ FAULTS = {
         "recorded",
         [slot("Seal", (3, 3), done=True, Fitter=400)],
         {"Seal": {"progress": Progress(Fraction(1), at(1), at(1, 17))}},
+    ),
+    "work that goes on before it has begun": (
+        "recorded",
+        [HALF_SEALED],
+        {"Seal": {"duration": 2 * DAY, "progress": Progress(HALF, at(3))}},
     ),
     "a wrong price": ("cost", [slot("Seal", (3, 3), Fitter=399)], {}),
     "a rate that has risen": ("cost", [], {"Painter": {"later_rates": from_day(5, 60)}}),
