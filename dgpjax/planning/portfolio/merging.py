@@ -9,9 +9,9 @@ from dgpjax.planning import tidying
 from dgpjax.planning.files.sheets.cells.currencies import currency_in
 from dgpjax.planning.files.sheets.cells.words import name_key
 from dgpjax.planning.findings import Findings, listed
+from dgpjax.planning.portfolio.calendars import on_own_calendar
 from dgpjax.planning.portfolio.people import SharedPeople
-from dgpjax.planning.project.calendars import Calendar
-from dgpjax.planning.project.project import Booking, Project, Subproject
+from dgpjax.planning.project.project import Project, Subproject
 from dgpjax.planning.project.rows import USUAL_PRIORITY, Row
 
 Renaming = Callable[[str], str]
@@ -34,19 +34,19 @@ def merged(files: Mapping[str, Project], start: datetime | None, findings: Findi
     calendar = next(iter(projects.values())).calendar
     people = SharedPeople(projects, findings)
     rows: list[Row] = []
-    bookings: list[Booking] = []
+    bookings = list(people.leave)
     subprojects: list[Subproject] = []
     for file, project in projects.items():
         names = people.names[file]
         bookings += [replace(b, person=names[b.person]) for b in project.bookings if b.person in names]
-        changed = people.with_new_calendar(file)
+        varying = {own for own, name in names.items() if name in people.varying}
         for subproject, its_rows in _projects_in(file, project, start):
             if any(name_key(other.name) == name_key(subproject.name) for other in subprojects):
                 findings.fault(file, f"there is already a project called {subproject.name}; rename one of the two")
             subprojects.append(subproject)
             rows.append(Row(subproject.name, subproject.name, is_summary=True, project=subproject.name))
             for row in its_rows:
-                row = _on_own_calendar(people.at_own_rates(file, row), project, calendar, changed)
+                row = on_own_calendar(people.at_own_rates(file, row), project, calendar, varying)
                 rows.append(replace(_renamed(row, str, names.__getitem__), level=row.level + 1))
     findings.raise_faults()
     starts = [subproject.start for subproject in subprojects if subproject.start]
@@ -119,18 +119,3 @@ def own_rows(rows: Sequence[Row], person: Renaming) -> tuple[Row, ...]:
     ids = {row.id: own_id(row) for row in rows}
     inside = (replace(row, links=tuple(link for link in row.links if link.task in ids), project="") for row in rows)
     return tuple(_renamed(row, ids.__getitem__, person) for row in inside)
-
-
-def _on_own_calendar(row: Row, project: Project, shared: Calendar, changed: frozenset[str]) -> Row:
-    """What followed its project's calendar now names it. `changed` are people whom another project gave a calendar."""
-    people = [person for m in row.team if (person := project.resource[m.resource]).kind == "work"]
-    if row.calendar or (_hours(project.calendar) == _hours(shared) and changed.isdisjoint(p.name for p in people)):
-        return row
-    if people and all(person.calendar for person in people):  # their own hours hold, whatever the project's are
-        links = tuple(link._replace(calendar=link.calendar or project.calendar) for link in row.links)
-        return replace(row, links=links)
-    return replace(row, calendar=project.calendar)
-
-
-def _hours(calendar: Calendar) -> tuple:
-    return calendar.week, calendar.specials

@@ -1,6 +1,7 @@
 """Matches the people of several projects by name, and books them for the work of a project that stays as it is."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -9,9 +10,9 @@ from fractions import Fraction
 from itertools import combinations
 
 from dgpjax.planning.files.sheets.cells.words import key, name_key
-from dgpjax.planning.findings import Findings
+from dgpjax.planning.findings import Findings, listed
 from dgpjax.planning.outcome.timetable import Timetable, last_day
-from dgpjax.planning.project.calendars import Calendar
+from dgpjax.planning.portfolio.calendars import have_same_hours, own_days_off, own_leave
 from dgpjax.planning.project.project import Booking, Project, Resource, Step, distinct
 from dgpjax.planning.project.rows import Assignment, Row
 
@@ -27,6 +28,10 @@ class SharedPeople:
         self.resources: dict[str, Resource] = {}
         self.names: dict[str, dict[str, str]] = {}
         """For each project, the portfolio's name for each of its own."""
+        self.varying: set[str] = set()
+        """The people to whom the projects give different calendars."""
+        self.leave: list[Booking] = []
+        """The days off that were in those calendars."""
         self._home: dict[str, str] = {}
         for file, project in projects.items():
             self.names[file] = matched_names(project.resources, self.resources)
@@ -35,10 +40,13 @@ class SharedPeople:
                 known = self.resources.get(name)
                 self._home.setdefault(name, file)
                 self.resources[name] = self._joined(known, resource, file) if known else replace(resource, name=name)
+        self._settle_calendars()
         self._notice_near_misses()
 
     def _joined(self, known: Resource, new: Resource, file: str) -> Resource:
         where = f"{known.name} ({self._home[known.name]} and {file})"
+        if bool(new.rate or new.later_rates) != bool(known.rate or known.later_rates):
+            self._findings.notice("These have a rate in only one of two projects, which both pay", where)
         if (new.rate or new.later_rates) and not (known.rate or known.later_rates):
             known = replace(known, rate=new.rate, later_rates=new.later_rates)
         elif new.later_rates and (new.rate, new.later_rates) != (known.rate, known.later_rates):
@@ -60,7 +68,6 @@ class SharedPeople:
             capacity=limit.capacity,
             later_capacities=limit.later_capacities,
             has_limit=limit.has_limit,
-            calendar=self._calendar(known, new, file, where),
             cost_per_use=known.cost_per_use or new.cost_per_use,
             hire_cost=known.hire_cost or new.hire_cost,
             skills=known.skills | new.skills,
@@ -72,19 +79,26 @@ class SharedPeople:
             max_hires=min((most for most in (known.max_hires, new.max_hires) if most is not None), default=None),
         )
 
-    def _calendar(self, known: Resource, new: Resource, file: str, where: str) -> Calendar | None:
-        """Days on which either project has the person away are days off in both."""
-        if not (known.calendar and new.calendar):
-            return known.calendar or new.calendar
-        if known.calendar.week != new.calendar.week:
-            self._findings.alteration("These work different weeks in two projects, and keep the first's in both", where)
-        shared = {*self._projects[file].calendar.specials, *known.calendar.specials}
-        own = tuple(special for special in new.calendar.specials if special not in shared and not special.hours)
-        return replace(known.calendar, specials=known.calendar.specials + own)
-
-    def with_new_calendar(self, file: str) -> frozenset[str]:
-        people, names = self._projects[file].people, self.names[file]
-        return frozenset(p.name for p in people if not p.calendar and self.resources[names[p.name]].calendar)
+    def _settle_calendars(self) -> None:
+        """Where the projects disagree about someone's hours, only the days on which they are away hold in all."""
+        versions: dict[str, list[tuple[Resource, Project, str]]] = defaultdict(list)
+        for file, project in self._projects.items():
+            for person in project.people:
+                versions[self.names[file][person.name]].append((person, project, file))
+        for name, known in versions.items():
+            shared = self.resources[name]
+            if all(have_same_hours(shared.calendar, person.calendar) for person, _, _ in known):
+                continue
+            self.varying.add(name)
+            self.leave += [booking for person, project, _ in known for booking in own_leave(person, project, name)]
+            worked = frozenset().union(*(person.calendar.weekdays for person, _, _ in known if person.calendar))
+            off = frozenset().union(*(own_days_off(person, project) for person, project, _ in known)) - worked
+            self.resources[name] = replace(shared, calendar=None, days_off=shared.days_off | off)
+            self._findings.notice(
+                "These have different calendars in two projects. They work each project's hours on its tasks, and "
+                "their leave holds in all",
+                f"{name} ({listed(file for _, _, file in known)})",
+            )
 
     def at_own_rates(self, file: str, row: Row) -> Row:
         def priced(member: Assignment) -> Assignment:

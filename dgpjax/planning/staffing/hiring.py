@@ -200,6 +200,11 @@ class _Hiring:
                 if name in ("", free.project.row[step.task].project)
             ]
             cause = f" These tasks set that date: {listed(chain)}." if chain else ""
+            for _, reason in free.chain:
+                if reason.kind == "booking" and reason.moment:
+                    cause += (
+                        f" {reason.person} is away until {when(reason.moment.date())}, and a hire has their calendar."
+                    )
             return (
                 f"No hire can keep {when(wanted)}. Even with no limit on anyone, {name or 'the work'} lasts until "
                 f"{when(finish)}.{cause}"

@@ -1,15 +1,22 @@
 """Several projects that share their people."""
 
 import shutil
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 import pytest
 
 from dgpjax.planning.budget import Budget
 from dgpjax.planning.files.formats import writers
+from dgpjax.planning.findings import Findings
+from dgpjax.planning.options import Options
 from dgpjax.planning.planner import Planner, plan_project
+from dgpjax.planning.portfolio.merging import merged
 from dgpjax.planning.portfolio.parts import own_plans, project_outcomes
+from dgpjax.planning.project.calendars import Calendar, Special
+from dgpjax.planning.project.project import Project, Resource
+from dgpjax.planning.project.rows import Assignment, Row
+from dgpjax.planning.reading import settled
 from tests.sheets.reading import links, outline, read, refusal, said
 
 CASES = Path(__file__).with_name("cases")
@@ -98,6 +105,20 @@ def test_each_project_keeps_its_start_and_its_week(tmp_path):
     plan = plan_project(read(paths, start=None), NO_SEARCH)
     assert finishes(plan) == {"office": date(2027, 1, 11), "site": date(2027, 1, 18)}
     assert plan.planned.slots["site/2"].start == datetime(2027, 1, 15, 8)
+
+
+def test_a_person_with_two_calendars_works_each_projects_hours_and_is_away_in_both():
+    def project(name, weekdays, leave):
+        own = Calendar.of(weekdays, [Special(day, day) for day in leave])
+        row = Row("1", name, timedelta(hours=24), team=(Assignment("Dev"),), start=datetime(2027, 1, 7))
+        return Project(name, (row,), (Resource("Dev", calendar=own),), Calendar.of(weekdays))
+
+    findings = Findings()
+    both = merged({"a": project("a", range(5), [date(2027, 1, 12)]), "b": project("b", range(6), [])}, None, findings)
+    plan = plan_project(settled(both, both, "both", Options(), findings), NO_SEARCH)
+    assert [plan.as_written.slots[name].last_day.day for name in "ab"] == [11, 9]
+    assert [(b.person, b.first.day) for b in plan.project.bookings] == [("Dev", 12)]
+    assert "their leave holds in all: Dev (a and b)." in said(plan.project)
 
 
 def test_each_owner_gets_their_own_file_back(tmp_path):
