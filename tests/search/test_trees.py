@@ -45,12 +45,12 @@ def born(problem, seed):
 
 def bred(problem, parents, seed, crosses, mutates):
     """Every stage of a generation's variation; each lane's partner is its mirror image."""
-    subtree = operators.random_subtree(problem, parents, derive(seed, 0))
+    subtree = operators.random_subtree(problem, parents, derive(seed, 0), HEIGHT)
     crossed = operators.crossover(parents, subtree, LANES - 1 - count_up(LANES), crosses)
     draft = operators.mutate(problem, crossed, derive(seed, 1), mutates, HEIGHT)
     every = column(2 * len(parents))
     repaired = repair(problem, draft, LANES, HEIGHT)
-    return subtree.entry, crossed.traded.entry > 0, crossed.node_at(every), draft(every), repaired
+    return subtree.entry, crossed.traded.entry > 0, crossed.node_at(every), draft.node_at(every), repaired
 
 
 def mutation_between(before, after, tasks):

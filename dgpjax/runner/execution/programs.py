@@ -26,9 +26,12 @@ from dgpjax.scheduler.serial import prepare
 Kernel = Callable[..., Any]
 TRACED_LAYERS = ("model", "formats", "bounds", "kernels", "scheduler", "simulation", "runner", "search", "experiments")
 """Kernels live in these folders, and import from no others."""
-_NARROW_OPTIONS = {"xla_cpu_experimental_ynn_fusion_type": ""}
-"""XLA would hand sums over some thousand numbers to a library, which a native function cannot call."""
-_NATIVE_OPTIONS = {**_NARROW_OPTIONS, "xla_cpu_prefer_vector_width": 512}
+_CPU_OPTIONS = {
+    # XLA would hand sums over some thousand numbers to a library, which a native function cannot call.
+    "xla_cpu_experimental_ynn_fusion_type": "",
+    # It is only a preference, which processors without AVX-512 ignore.
+    "xla_cpu_prefer_vector_width": 512,
+}
 _programs: dict[Hashable, Any] = {}
 _compiling: dict[Hashable, threading.Lock] = {}
 
@@ -92,7 +95,7 @@ def compiled_in_place(kernel: Kernel, arguments: Arguments, device: Any, native:
         on_cpu = device.platform == "cpu"
         program = program_of(kernel, arguments, on_cpu and (native or shape.placer == "gaps"))
         like = tuple(jax.ShapeDtypeStruct(*kind) for kind in types)
-        options = (_NATIVE_OPTIONS if native else _NARROW_OPTIONS) if on_cpu and not shape.wide else None
+        options = _CPU_OPTIONS if on_cpu and not shape.wide else None
         with our_settings(shape):
             prepare(shape)
             return _executable(program, like, device, options, _shortcut(kernel, device, structure, types, native))
@@ -131,7 +134,7 @@ def run(kernel: Kernel, device: Any, shapes: Sequence[Shape], *arguments: Any, n
         return as_one_function(kernel)(*arguments) if native else (kernel(*arguments), None)
 
     def build() -> Any:
-        program.__name__, options = kernel.__name__, _NATIVE_OPTIONS if native else None
+        program.__name__, options = kernel.__name__, _CPU_OPTIONS if native else None
         for shape in shapes:
             prepare(shape)
         return _executable(program, arguments, device, options, _shortcut(kernel, device, *signature))

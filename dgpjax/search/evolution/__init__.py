@@ -1,1 +1,1 @@
-"""The paper's generation loop, for trees and for plain sequences."""
+"""The paper's two evolutionary methods. `method` is their host side, and `generation` their kernel."""

@@ -17,7 +17,7 @@ from dgpjax.search.evolution.trees.repair import random_trees, repair
 
 
 class Mating(NamedTuple):
-    """One generation's draws, by lane."""
+    """The random draws of one generation, for each lane."""
 
     seed: Seeds
     pair_seed: Seeds
@@ -50,7 +50,7 @@ class Trees:
         return Offspring(born.trees, born.strategies, jnp.ones(seed.shape, bool))
 
     def vary(self, problem: ProblemArrays, parents: ByEntry, mating: Mating) -> Offspring:
-        subtree = operators.random_subtree(problem, parents, derive(mating.seed, 0))
+        subtree = operators.random_subtree(problem, parents, derive(mating.seed, 0), self.height)
         crossed = operators.crossover(parents, subtree, mating.partner, mating.crosses)
         draft = operators.mutate(problem, crossed, derive(mating.seed, 1), mating.mutates, self.height)
         born = repair(problem, draft, parents.shape[1], self.height)

@@ -25,7 +25,7 @@ from dgpjax.search.evolution.selection import life_test, select
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
 class Rules:
-    """The probabilities are traced, so a sweep over them compiles once."""
+    """The settings of a generation. The probabilities are traced, so a sweep over them compiles once."""
 
     crossover: Real
     mutation: Real
@@ -46,7 +46,7 @@ class Population(NamedTuple):
 
 
 def lane_count(members: int, runs: int) -> int:
-    """Whole vectors, since the few lanes left over would run as scalar code."""
+    """Round the lanes up to whole vectors, since the few left over would run as scalar code."""
     return -(-members * runs // 32) * 32
 
 

@@ -10,11 +10,17 @@ import jax.numpy as jnp
 import numpy as np
 
 from dgpjax.kernels.axes import Array
+from dgpjax.kernels.indexing import stored, take
 from dgpjax.kernels.randomness import below, derive
 from dgpjax.model.result import STRATEGIES
 
 ROOT = 1
 _DIVIDE_SHIFT, _CUT_SHIFT, _COIN_SHIFT = 3, 16, 30
+
+
+def read_node(trees: Array, entry: Array, lane: Array) -> Array:
+    """`trees[entry, lane]`. A CPU gathers twice as fast with one index as with two."""
+    return take(stored(stored(trees).ravel()), entry * trees.shape[1] + lane)
 
 
 def strategy_of(node: Array) -> Array:

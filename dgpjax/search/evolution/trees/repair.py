@@ -1,17 +1,31 @@
-"""Pruning, repairing and decoding trees, all in one walk.
+"""Pruning, repairing and decoding trees.
 
-A node that cannot divide its group sends the whole group to the child that its coin names, which replaces it.
+A node that cannot divide its group sends the whole group to the child that its coin names, which replaces it. A CPU
+walks only the subtrees that have changed. A GPU walks from the root to every task at once.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
+from jaxtyping import Int
 
 from dgpjax.kernels.axes import Array, ByEntry, ByTask, Lanes, Scalar, Seeds
-from dgpjax.kernels.indexing import column, greatest, loop, map_rows, own, row, short_loop, stored, with_own, with_row
+from dgpjax.kernels.indexing import (
+    column,
+    count_up,
+    greatest,
+    loop,
+    map_rows,
+    row,
+    short_loop,
+    stored,
+    take,
+    with_row,
+)
 from dgpjax.kernels.randomness import derive
 from dgpjax.scheduler.arrays import ProblemArrays
 from dgpjax.search.evolution.trees.nodes import (
@@ -20,17 +34,58 @@ from dgpjax.search.evolution.trees.nodes import (
     cut_of,
     divide_of,
     random_node,
+    read_node,
     strategy_of,
     with_coin,
     with_cut,
 )
 
 _ARRIVED = 2**30
-_END_SHIFT, _PAIR_SHIFT = 5, 18
-_SIDE_SHIFT, _IS_RIGHT = 14, 2**15
+_PAIRS_A_STEP, _PAIRS_A_TURN = 128, 2
+_FIELD_BITS = 14
 
-Draft = Callable[[Array], Array]
-"""Trees not yet repaired: each lane's node at an entry, with its coin. A node's children are at twice its cut."""
+
+class Subtree(NamedTuple):
+    """A node of a repaired tree, with the range of tasks that come to it. The root's level is 1."""
+
+    entry: Lanes
+    first: Lanes
+    end: Lanes
+    level: Lanes
+
+    def holds(self, entry: Array) -> Array:
+        """Whether an entry is in the range of this node's descendants."""
+        return (entry >= 2 * self.first + 2) & (entry < 2 * self.end)
+
+    def is_within(self, other: "Subtree") -> Array:
+        return (self.first >= other.first) & (self.end <= other.end)
+
+
+class Draft(NamedTuple):
+    """Trees that are not yet repaired. A node's children are the two entries at twice its cut."""
+
+    table: Int[Array, "_ lane"]
+    """Each lane has a parent's entries and two new leaves. Later entries are read from the partner's lane."""
+    partner: Lanes
+    coin_seed: Seeds
+    task_count: Int[Array, "*pool"]
+    parents: ByEntry
+    changed: tuple[Subtree, Subtree]
+    """Where a tree differs from its parent. An `end` of 0 means that there is no such change."""
+
+    def pair_reader(self, pair: Array, lane: Array) -> Callable[[Array | int], Array]:
+        """Gives the left (0) or right (1) node of each lane's pair of entries, with its coin."""
+        tasks = len(self.table) // 2 - 1
+        is_partners = pair > tasks
+        source = jnp.where(is_partners, take(self.partner, lane), lane)
+        first = 2 * jnp.where(is_partners, pair - tasks, pair)
+        # A coin does not depend on the padding.
+        task_count = take(self.task_count, lane) if self.task_count.ndim else self.task_count
+        name, seed = first + jnp.where(is_partners, 2 * task_count, 0), take(self.coin_seed, lane)
+        return lambda side: with_coin(read_node(self.table, first + side, source), derive(seed, name + side))
+
+    def node_at(self, entry: Array) -> Array:
+        return self.pair_reader(entry >> 1, count_up(len(self.partner)))(entry & 1)
 
 
 class Repaired(NamedTuple):
@@ -40,8 +95,10 @@ class Repaired(NamedTuple):
 
 def repair(problem: ProblemArrays, draft: Draft, lanes: int, height: int) -> Repaired:
     if problem.shape.wide:
-        return _walk_each_task(problem, ROOT, lambda at, _: draft(at), lambda _, node: 2 * cut_of(node), lanes, height)
-    trees = _walk_depth_first(problem, draft, lanes, height)
+        return _walk_each_task(
+            problem, ROOT, lambda at, _: draft.node_at(at), lambda _, node: 2 * cut_of(node), lanes, height
+        )
+    trees = _repair_changes(problem, draft, lanes, height)
     return Repaired(trees, decode(problem, trees))
 
 
@@ -144,49 +201,117 @@ def _walk_each_task(
     return Repaired(map_rows(entry_row, 2 * tasks, wide), strategies)
 
 
-class _Visit(NamedTuple):
-    """Each lane's place in its own walk, in two words, since XLA makes a loop of its own for each."""
+class _Pair(NamedTuple):
+    """Two sibling nodes that are still to be visited. Where a node is replaced by one child, the other has no tasks."""
 
-    ahead: Lanes
-    """From the low bits up: the level, the end of the group, and the pair of entries that the node is in."""
-    behind: Lanes
-    """The first task of the group, which of the pair the node is, and whether it will be a right child."""
-    trees: ByEntry
-    """The repaired nodes so far. The entry of a right child that is still to be visited holds its `ahead`."""
+    entries: Array
+    """Half the left node's entry in the draft."""
+    lane: Array
+    first: Array
+    middle: Array
+    end: Array
+    level: Array
+    is_right: Array
+    """Whether a node that has all the tasks will be a right child."""
 
+    def packed(self) -> tuple[Array, ...]:
+        """Each word is written on its own, so there are few."""
+        fields = (self.entries, self.lane), (self.first, self.middle, self.is_right), (self.end, self.level)
+        return tuple(sum(field << _FIELD_BITS * nth for nth, field in enumerate(word)) for word in fields)
 
-def _walk_depth_first(problem: ProblemArrays, draft: Draft, lanes: int, height: int) -> ByEntry:
-    """Each node once, which takes a seventh of the steps that walking each task does."""
-
-    def first_task(visit: _Visit) -> Lanes:
-        return visit.behind & 2**_SIDE_SHIFT - 1
-
-    def step(visit: _Visit) -> _Visit:
-        first, end, level = first_task(visit), visit.ahead >> _END_SHIFT & 2**13 - 1, visit.ahead & 31
-        entry = 2 * (visit.ahead >> _PAIR_SHIFT & 2**14 - 1) + (visit.behind >> _SIDE_SHIFT & 1)
-        node = stored(draft(entry))
-        cut = first + divide_of(node)
-        is_done = first >= problem.task_count
-        is_leaf = (cut_of(node) == 0) | (level >= height)
-        divides = ~is_leaf & (cut < end)
-
-        children = cut_of(node) << _PAIR_SHIFT | level + 1
-        kept_at = jnp.where(visit.behind >= _IS_RIGHT, 2 * first + 1, 2 * end)
-        trees = with_own(
-            visit.trees,
-            (jnp.where(~is_done & (is_leaf | divides), kept_at, 0), with_cut(node, jnp.where(is_leaf, 0, cut))),
-            (jnp.where(~is_done & divides, 2 * cut + 1, 0), children | end << _END_SHIFT),
+    @classmethod
+    def unpacked(cls, place: Array, left: Array, right: Array) -> "_Pair":
+        low, bits = 2**_FIELD_BITS - 1, _FIELD_BITS
+        return cls(
+            place & low, place >> bits, left & low, left >> bits & low, right & low, right >> bits, left >> 2 * bits
         )
-        ahead = jnp.where(is_leaf, own(trees, 2 * end + 1), children | jnp.minimum(cut, end) << _END_SHIFT)
-        replaced = visit.behind & ~(1 << _SIDE_SHIFT) | coin_of(node) << _SIDE_SHIFT
-        behind = jnp.where(is_leaf, end | 1 << _SIDE_SHIFT | _IS_RIGHT, jnp.where(divides, first, replaced))
-        return _Visit(ahead, jnp.where(is_done, 2**_SIDE_SHIFT - 1, behind), trees)
 
-    zeros = jnp.zeros(lanes, np.int32)
-    root = _Visit(
-        ahead=zeros + (problem.task_count << _END_SHIFT | 1),
-        behind=zeros + (ROOT << _SIDE_SHIFT | _IS_RIGHT),
-        trees=jnp.zeros((2 * problem.shape.tasks, lanes), np.int32),
+
+class _Visit(NamedTuple):
+    """What becomes of one node of each pair."""
+
+    kept_at: Array
+    """Its place in the flattened trees, which is in row 0 if it is dropped."""
+    node: Array
+    children: tuple[Array, ...]
+    has_children: Array
+
+
+class _Walk(NamedTuple):
+    stack: tuple[Array, ...]
+    top: Scalar
+    trees: Array
+    """The repaired trees, flattened."""
+
+
+def _repair_changes(problem: ProblemArrays, draft: Draft, lanes: int, height: int) -> ByEntry:
+    """Copy each parent, and walk just the subtrees that have changed.
+
+    Most are small and a few are whole trees. So all lanes share one stack, and no lane waits for another's tree.
+    """
+    tasks, (one, other) = problem.shape.tasks, draft.changed
+    other = other._replace(end=stored(jnp.where(other.is_within(one), 0, other.end)))
+    one = one._replace(end=stored(jnp.where(one.is_within(other), 0, one.end)))
+
+    def copy(entry: Scalar, trees: Array) -> Array:
+        unchanged = jnp.where(one.holds(entry) | other.holds(entry), 0, row(draft.parents, entry))
+        return lax.dynamic_update_slice(trees, stored(unchanged), [entry * lanes], allow_negative_indices=False)
+
+    def step(walk: _Walk) -> _Walk:
+        count = jnp.minimum(walk.top, _PAIRS_A_STEP)
+        bottom, is_due = walk.top - count, count_up(_PAIRS_A_STEP) < count
+        words = (lax.dynamic_slice(w, [bottom], [_PAIRS_A_STEP], allow_negative_indices=False) for w in walk.stack)
+        pair = _Pair.unpacked(*(stored(jnp.where(is_due, stored(word), 0)) for word in words))
+        read = draft.pair_reader(pair.entries, pair.lane)
+        visits = [jax.tree.map(stored, _visit(pair, side, stored(read(side)), lanes, height)) for side in (0, 1)]
+        return _written(visits, count, walk._replace(top=bottom))
+
+    def as_pair(root: Subtree) -> Iterator[Array]:
+        side = root.entry & 1
+        middle = jnp.where(side > 0, root.first, root.end)
+        pair = _Pair(root.entry >> 1, count_up(lanes), root.first, middle, root.end, root.level, side)
+        return (stored(jnp.where(root.end > 0, word, 0)) for word in pair.packed())
+
+    # A step pushes at most two pairs for each that it takes, and those are one level further down.
+    room = stored(jnp.zeros(2 * _PAIRS_A_STEP * height, np.int32))
+    stack = tuple(jnp.concatenate([*roots, room]) for roots in zip(as_pair(one), as_pair(other), strict=True))
+    trees = loop(0, 2 * greatest(problem.task_count), copy, jnp.zeros(2 * tasks * lanes, np.int32))
+    trees = lax.while_loop(lambda walk: walk.top > 0, step, _Walk(stack, np.int32(2 * lanes), trees)).trees
+    return with_row(stored(trees.reshape(2 * tasks, lanes)), jnp.zeros(lanes, np.int32), 0)
+
+
+def _visit(pair: _Pair, side: int, node: Array, lanes: int, height: int) -> _Visit:
+    first, end = (pair.middle, pair.end) if side else (pair.first, pair.middle)
+    is_right = jnp.where((first == pair.first) & (end == pair.end), pair.is_right, side)
+    cut, is_inner = first + divide_of(node), (cut_of(node) > 0) & (pair.level < height)
+    is_kept = (first < end) & (~is_inner | (cut < end))
+    entry = jnp.where(is_kept, jnp.where(is_right > 0, 2 * first + 1, 2 * end), 0)
+    middle = jnp.where(cut < end, cut, jnp.where(coin_of(node) > 0, first, end))
+    children = _Pair(cut_of(node), pair.lane, first, middle, end, pair.level + 1, is_right)
+    has_children = ((first < end) & is_inner).astype(np.int32)
+    return _Visit(
+        entry * lanes + pair.lane, with_cut(node, jnp.where(is_inner, cut, 0)), children.packed(), has_children
     )
-    walked = lax.while_loop(lambda at: greatest(jnp.maximum(problem.task_count - first_task(at), 0)) > 0, step, root)
-    return with_row(walked.trees, zeros, 0)  # the steps that keep nothing write there
+
+
+def _written(visits: list[_Visit], count: Scalar, walk: _Walk) -> _Walk:
+    """Store the nodes and push their children, one at a time, since a native function has no scatter."""
+
+    def write(turn: Scalar, walk: _Walk) -> _Walk:
+        stack, top, trees = walk
+        for nth in range(_PAIRS_A_TURN):
+            at = turn.astype(np.uint32) % (_PAIRS_A_STEP // _PAIRS_A_TURN) * _PAIRS_A_TURN + nth
+            for visit in visits:
+                trees = with_row(trees, row(visit.node, at), _unsigned(row(visit.kept_at, at)))
+                stack = tuple(
+                    with_row(old, row(new, at), _unsigned(top)) for old, new in zip(stack, visit.children, strict=True)
+                )
+                top += row(visit.has_children, at)
+        return _Walk(stack, top, trees)
+
+    return loop(0, lax.div(count + _PAIRS_A_TURN - 1, np.int32(_PAIRS_A_TURN)), write, walk)
+
+
+def _unsigned(index: Scalar) -> Scalar:
+    """This lets LLVM drop XLA's check for a negative index."""
+    return index & 2**31 - 1
