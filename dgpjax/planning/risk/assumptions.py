@@ -39,6 +39,7 @@ class Assumptions:
     futures: int = _FUTURES_IF_SMALL
     confidence: float | None = None
     """The share of futures that are to meet the deadline."""
+    may_hire: bool = False
 
     def range_of(self, row: Row) -> Range:
         if row.is_finished or row.level_of_effort or not row.duration:
@@ -124,6 +125,7 @@ def assumptions_of(options: Options, project: Project) -> Assumptions | None:
         options.read("correlation", _correlation, 0.0, findings),
         futures,
         options.read("confidence", _confidence, None, findings),
+        options.hire,
     )
     if assumptions.confidence and not project.deadline:
         findings.fault("--confidence", "there is no deadline to be confident of; give one with --deadline")
