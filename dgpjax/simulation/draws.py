@@ -15,9 +15,9 @@ from dgpjax.simulation.simulator import mode_rows
 
 
 class Draws(NamedTuple):
-    values: Int[Array, "length slice"]
+    values: Int[Array, "*problem length slice"]
     """For each distinct planned length, its equally likely durations in ticks."""
-    length_of: Int[Array, "mode_row"]
+    length_of: Int[Array, "*problem mode_row"]
 
 
 def draws_of(network: Network, distribution: str) -> Draws:

@@ -83,18 +83,18 @@ class Traits:
 class Calendars(NamedTuple):
     """The stretches in which bookings leave a mode enough of all its resources. The last never closes."""
 
-    opens: Int[Array, "calendar stretch"]
-    closes: Int[Array, "calendar stretch"]
-    worked: Int[Array, "calendar stretch"]
+    opens: Int[Array, "*problem calendar stretch"]
+    closes: Int[Array, "*problem calendar stretch"]
+    worked: Int[Array, "*problem calendar stretch"]
     """The length of the stretches before this one."""
 
 
 class Supply(NamedTuple):
     """What there is of the resources that can run short. An epoch ends where a booking changes that."""
 
-    ends: Int[Array, "epoch"]
-    amount: Int[Array, "epoch resource"]
-    next_fall: Int[Array, "epoch resource"]
+    ends: Int[Array, "*problem epoch"]
+    amount: Int[Array, "*problem epoch resource"]
+    next_fall: Int[Array, "*problem epoch resource"]
 
 
 @jax.tree_util.register_dataclass
@@ -103,29 +103,29 @@ class Network:
     """Padding nodes never start."""
 
     traits: Traits = field(metadata={"static": True})
-    ticks: Float32[Array, ""]
+    ticks: Float32[Array, "*problem"]
     """In a time unit."""
-    node_count: Int[Array, ""]
-    mode_row: Int[Array, "node label"]
-    release: Int[Array, "node"]
-    pausable: Bool[Array, "node"]
-    link_count: Int[Array, "node"]
+    node_count: Int[Array, "*problem"]
+    mode_row: Int[Array, "*problem node label"]
+    release: Int[Array, "*problem node"]
+    pausable: Bool[Array, "*problem node"]
+    link_count: Int[Array, "*problem node"]
     """Of the links that lead to it."""
-    length: Int[Array, "mode_row"]
-    calendar: Int[Array, "mode_row"]
-    use_resource: Int[Array, "mode_row use"]
-    use_amount: Int[Array, "mode_row use"]
+    length: Int[Array, "*problem mode_row"]
+    calendar: Int[Array, "*problem mode_row"]
+    use_resource: Int[Array, "*problem mode_row use"]
+    use_amount: Int[Array, "*problem mode_row use"]
     """Only of resources that can run short."""
-    first_link: Int[Array, "end"]
+    first_link: Int[Array, "*problem end"]
     """The links from node n's start begin at place 2n, and those from its finish at 2n + 1.
 
     The finish of the first padding node leads to all the nodes that wait for nothing else.
     """
-    links: Int[Array, "link arc_field"]
+    links: Int[Array, "*problem link arc_field"]
     """As `Arc`."""
     calendars: Calendars
     supply: Supply
-    successors: UInt32[Array, "packed_task word"]
+    successors: UInt32[Array, "*problem packed_task word"]
     """As bitsets, for `packed`."""
 
 

@@ -30,10 +30,14 @@ from dgpjax.search.managers.facts import facts_of
 from dgpjax.search.managers.heaps import heap_of
 from dgpjax.search.managers.passes import manage, managed_shape
 from dgpjax.search.registry import solver_for
+from dgpjax.simulation.network import Network
+from dgpjax.simulation.problems import networks_alike
+from dgpjax.simulation.simulator import simulate
 
 MOST_LAUNCHES_A_TASK = 10
 """On gap lists."""
 
+_FUTURES = 128
 _KIB, _MIB = 2**10, 2**20
 _A100 = {
     "core_count": 108,
@@ -147,7 +151,7 @@ def compiled(step: Step, jobs: int, device: Any) -> Any:
     def program(own: tuple, shared: tuple) -> Any:
         return jax.vmap(lambda own: step.kernel(*own, *shared))(own)
 
-    with jax.enable_x64(step.shape.large_money):
+    with jax.enable_x64(not isinstance(step.own[0], Network) and step.shape.large_money):
         return jax.jit(program).lower(jax.tree.map(like(jobs), step.own), jax.tree.map(like(), step.shared)).compile()
 
 
@@ -167,17 +171,36 @@ def figures(step: Step, jobs: int, device: Any) -> Figures:
     return Figures(placing / step.shape.tasks, launches, written / jobs, held / jobs)
 
 
+def simulator_row(problem: Problem, jobs: int, device: Any) -> tuple[str, ...]:
+    """The simulator in the wide layout, with 128 futures a job. Loops within a step are counted as one turn."""
+    (network,) = networks_alike([problem])
+    table = np.zeros((network.traits.tasks, _FUTURES), np.int32)
+    kernel = partial(simulate, timed=False)
+    executable = compiled(Step(kernel, (network, table[:, 0], table, table), (), _FUTURES), jobs, device)
+    programs = Program(text := executable.as_text()), Program(text, bytes_written)
+    launches, written = (program.of_a_call((2, 1, 1)) - program.of_a_call((1, 1, 1)) for program in programs)
+    name = "packed" if network.traits.is_packed else "general"
+    return name, str(launches), f"{programs[0].of_a_call((0, 1, 1)):,}", f"{written / jobs / _FUTURES:,.0f}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, help="problems, in place of five variants of an example")
     parser.add_argument("--classic", action="store_true", help="read the files as published")
     parser.add_argument("--methods", nargs="+", choices=STEPS, default=list(STEPS))
+    parser.add_argument("--simulator", action="store_true", help="compile the simulator in place of the methods")
     parser.add_argument("--jobs", type=int, default=64, help="in one device call")
     arguments = parser.parse_args()
     jax.config.update("jax_platforms", "cpu")
     device, faults = absent_gpu(), []
     problems = [(path.name, dgpjax.read(path, classic=arguments.classic)) for path in arguments.files]
 
+    if arguments.simulator:
+        print("| Problem | Simulator | Launches a step | Besides | Bytes written for a future in a step |")
+        print("|---|---|--:|--:|--:|")
+        for label, problem in problems or examples():
+            print("|", " | ".join((label, *simulator_row(problem, arguments.jobs, device))), "|", flush=True)
+        return
     print("| Problem | Method | Launches a task | A generation | KiB written | KiB held | KiB allowed for |")
     print("|---|---|--:|--:|--:|--:|--:|")
     for label, problem in problems or examples():

@@ -35,12 +35,12 @@ PAIRS, STEPS = 64, 8
 """A generation has so many steps."""
 _SCALE, _FIRST_KEYS = 254, (35, 220)
 """Priorities lie from 0 to the first number, and begin between the other two."""
-_NOISE, _RATE = (8.0, 3.0), (1.0, 0.2)
-"""The size of a move and of a step, at the beginning and at the end."""
+_NOISE, _RATE = (14.0, 3.0), (12.0, 9.0)
+"""The size of a move and of a step, at the beginning and at the end. A step also shrinks with the root of its number."""
 _MOVE_SPREAD = math.sqrt(2 * (256**2 - 1) / 12)
 _GREATEST_DIFFERENCE = 2**16
-_AVERAGED = 20
-"""The running mean looks back over about one step in so many."""
+_SETTLING, _AVERAGED = 30, 20
+"""The first steps shrink as if so many had gone before. The running mean looks back over about one step in so many."""
 _DUE_WEIGHT = 10
 """A time unit past a due date counts as so many of the makespan."""
 _OPTIMISER = optax.scale_by_adam(b1=0.8, b2=0.99, eps=1e-3)
@@ -106,7 +106,8 @@ def _step(aim: _Aim, state: Strategy, number: Array, spent: Array) -> tuple[Stra
     rise = stored(jnp.clip(rise, -_GREATEST_DIFFERENCE, _GREATEST_DIFFERENCE).astype(np.int32))
     slope = stored((move * rise).sum(axis=1, dtype=np.int32)).astype(np.float32)
     direction, optimiser = _OPTIMISER.update(slope, state.optimiser)
-    moved = jnp.clip(state.priority - _between(_RATE, spent) * direction.astype(np.float32), 0, _SCALE)
+    rate = _between(_RATE, spent) * jax.lax.rsqrt((number + _SETTLING).astype(np.float32))
+    moved = jnp.clip(state.priority - rate * direction.astype(np.float32), 0, _SCALE)
     weight = jnp.minimum(_AVERAGED / (number + 1).astype(np.float32), 1)
     best = state.best._replace(priority=state.best.priority + weight * (moved - state.best.priority))
     return Strategy(best, moved, optimiser, state.last_generation), times.makespan
