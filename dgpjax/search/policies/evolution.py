@@ -36,7 +36,7 @@ PAIRS, STEPS = 64, 8
 _SCALE, _FIRST_KEYS = 254, (35, 220)
 """Priorities lie from 0 to the first number, and begin between the other two."""
 _NOISE, _RATE = (14.0, 3.0), (12.0, 9.0)
-"""The size of a move and of a step, at the beginning and at the end. A step also shrinks with the root of its number."""
+"""The size of a move and of a step, at first and at the end. A step also shrinks with the root of its number."""
 _MOVE_SPREAD = math.sqrt(2 * (256**2 - 1) / 12)
 _GREATEST_DIFFERENCE = 2**16
 _SETTLING, _AVERAGED = 30, 20
