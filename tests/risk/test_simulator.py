@@ -1,85 +1,19 @@
 import random
-from dataclasses import replace
 
 import jax
 import numpy as np
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 
+from dgpjax import functional
+from dgpjax.model.check import violations
+from dgpjax.model.durations import DISTRIBUTIONS, slice_means
 from dgpjax.model.errors import InputError
-from dgpjax.model.problem import Link, Mode, Problem, Resource, Task
-from dgpjax.simulation.network import padded_alike
-from dgpjax.simulation.problems import network_of, works_of
-from dgpjax.simulation.simulator import simulate
-from tests.random_problems import general_problem
-from tests.risk.reference import carry_out, hundredths, mode_of
-
-SEEDS = st.integers(0, 10**6)
-LANES = 4
-simulated = jax.jit(simulate)
-
-
-def classic_problem(seed, tasks=14):
-    draw = random.Random(seed)
-    pool = [Resource(f"R{r}", capacity=draw.randint(10, 18)) for r in range(draw.randint(1, 4))]
-
-    def task(number):
-        modes = [Mode(draw.randint(0, 6), {r.id: draw.randint(0, 10) for r in pool}) for _ in range(draw.randint(1, 2))]
-        after = [f"t{other}" for other in draw.sample(range(number), min(number, draw.randint(0, 3)))]
-        return Task(f"t{number}", after=after, modes=modes)
-
-    return Problem(draw.sample([task(number) for number in range(tasks)], tasks), pool, overhead=1)
-
-
-def any_problem(seed):
-    return general_problem(seed, tasks=9, resources=2 + seed % 2)
-
-
-ROOMY = {
-    any_problem: padded_alike([network_of(any_problem(seed)) for seed in range(1, 300, 7)])[0],
-    classic_problem: padded_alike([network_of(classic_problem(seed)) for seed in range(20)])[0],
-}
-"""Networks are padded like these, so that all share one program."""
-
-
-class Case:
-    """A random policy and some futures, in whole time units so that many things happen at once."""
-
-    def __init__(self, make, seed, problem=None):
-        self.problem = problem = problem or make(seed)
-        draw = random.Random(seed)
-        self.ids = [problem.tasks[number].id for number in problem.order]
-        self.labels = {t.id: draw.choice(list(w)) for t, w in zip(problem.tasks, works_of(problem), strict=True)}
-        self.modes = {task.id: mode_of(problem, task, self.labels[task.id]) for task in problem.tasks}
-        pairs = [sorted(draw.sample(range(len(self.ids)), 2)) for _ in range(seed % 3 * (make is any_problem))]
-        self.waits = [(self.ids[late], self.ids[early], draw.choice(["FS", "SS"])) for early, late in pairs]
-        self.orders = [draw.sample(self.ids, len(self.ids)) for _ in range(LANES)]
-        self.futures = [
-            {name: draw.randint(1, 2 * mode.duration) if mode.duration else 0 for name, mode in self.modes.items()}
-            for _ in range(LANES)
-        ]
-        self.network = network_of(problem, self.waits)
-        if make and self.network.traits.is_packed == ROOMY[make].traits.is_packed:
-            self.network = padded_alike([self.network, ROOMY[make]])[0]
-
-    def run(self, futures=None, wide=False):
-        """For each lane, the starts by id and the makespan."""
-        network = replace(self.network, traits=replace(self.network.traits, wide=wide))
-        ticks, spare = int(network.ticks), (0, network.traits.tasks - len(self.ids))
-        labels = np.pad([self.labels[name] for name in self.ids], spare)
-        priority = np.pad([[order.index(name) for order in self.orders] for name in self.ids], (spare, (0, 0)))
-        duration = np.pad([[future[name] for future in futures or self.futures] for name in self.ids], (spare, (0, 0)))
-        times = jax.device_get(simulated(network, labels, priority, duration * ticks))
-        starts = [dict(zip(self.ids, lane / ticks, strict=False)) for lane in times.start.T]
-        return list(zip(starts, times.makespan / ticks, strict=True))
-
-    def expected(self):
-        lanes = zip(self.orders, self.futures, strict=True)
-        return [carry_out(self.problem, self.labels, order, future, self.waits) for order, future in lanes]
-
-    def agrees(self, wide=False):
-        assert self.run(wide=wide) == [(start, max(finish.values())) for start, finish, _ in self.expected()]
+from dgpjax.model.problem import Link, Problem, Resource, Task
+from dgpjax.simulation.problems import network_of
+from dgpjax.simulation.schedules import schedule_from
+from tests.risk.random_cases import ROOMY, SEEDS, Case, any_problem, classic_problem
+from tests.risk.reference import hundredths
 
 
 @pytest.mark.parametrize("make", ROOMY)
@@ -138,3 +72,49 @@ def test_the_reference_keeps_links_dates_capacities_and_bookings(seed):
 def test_a_wait_that_cannot_be_kept_is_refused(wait, message):
     with pytest.raises(InputError, match=message):
         network_of(Problem([Task("a", 1), Task("b", 1, ["a"])], [Resource("R")]), [wait])
+
+
+@pytest.mark.parametrize("make", ROOMY)
+@given(seed=SEEDS)
+def test_the_planned_durations_give_a_valid_schedule(make, seed):
+    case = Case(make, seed)
+    planned = {name: mode.duration for name, mode in case.modes.items()}
+    for start, _ in case.run([planned] * len(case.futures)):
+        labels = [case.labels[task.id] for task in case.problem.tasks]
+        schedule = schedule_from(case.problem, labels, [int(start[name]) for name in case.ids])
+        assert not violations(case.problem, schedule)
+        assert make is any_problem or {placement.task: placement.start for placement in schedule} == start
+
+
+@pytest.mark.parametrize("mean", [1, 2, 9])
+@pytest.mark.parametrize("name", DISTRIBUTIONS)
+def test_a_distribution_has_the_protocols_mean_and_variance(name, mean):
+    values, variance = slice_means(name, mean), {"U1": mean / 3, "B1": mean / 3, "EXP": mean**2}.get(name, mean**2 / 3)
+    assert values.mean() == pytest.approx(mean) and values.var() == pytest.approx(variance, rel=2e-3)
+    assert values.min() >= (mean / 2 if name[0] == "B" else 0) - 1e-9
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("make", "is_64_bit"), [(classic_problem, False), (classic_problem, True), (any_problem, True)]
+)
+def test_simulate_under_a_users_jit_and_vmap_and_lowered_for_cuda(make, is_64_bit):
+    cases = [Case(make, seed) for seed in (3, 6)]
+    arguments = [
+        np.array([[[order.index(name) for name in case.ids] for order in case.orders] for case in cases]),
+        np.array([[[future[name] for name in case.ids] for future in case.futures] for case in cases]),
+        np.array([[case.labels[name] for name in case.ids] for case in cases]),
+    ]
+    with jax.enable_x64(is_64_bit):
+        networks = functional.pack_network([case.problem for case in cases])
+        makespans = jax.jit(lambda *arguments: jax.vmap(functional.simulate)(networks, *arguments).makespan)
+        assert makespans(*arguments).tolist() == [
+            [max(end.values()) for _, end, _ in case.expected()] for case in cases
+        ]
+        assert jax.export.export(makespans, platforms=["cuda"])(*arguments).platforms == ("cuda",)
+
+
+def test_drawn_durations_have_the_given_means():
+    problem = Problem([Task("b", 9, ["a"]), Task("a", 4)], [Resource("R")])
+    drawn = functional.draw_durations(problem, "U1", jax.random.key(0), 4000)
+    assert np.mean(np.asarray(drawn), axis=0).tolist() == pytest.approx([4, 9], abs=0.1)
