@@ -106,11 +106,10 @@ def against_cp_sat(planner: Planner, plan: Plan, seconds: float) -> float | None
     return float(plan.planned.working_days / rival.planned.working_days) - 1
 
 
-def plan_again(plan: Plan, out: Path, file: str, tally: Tally) -> None:
+def plan_again(plan: Plan, budget: Budget, out: Path, file: str, tally: Tally) -> None:
     for name in (name for name in ("plan.xml", "plan.gan") if (out / name).exists()):
-        planner = Planner(read_project(out / name, Options()))
-        again = None if planner.needs_search else planner.plan()
-        is_same = again and not (again.changes or again.difference) and again.planned.last_day == plan.planned.last_day
+        again = Planner(read_project(out / name, Options())).plan(budget)
+        is_same = not (again.changes or again.difference) and again.planned.last_day == plan.planned.last_day
         tally.add(f"are unchanged when their {name} is planned again", file, is_same)
 
 
@@ -165,7 +164,7 @@ def main() -> None:
                 gaps[file] = against_cp_sat(planner, plan, args.cpsat_seconds)
             (planned := Planned(plan)).write(out)
             tally.add("have all their files written", file, not planned.unwritten)
-            plan_again(plan, out, file, tally)
+            plan_again(plan, budget, out, file, tally)
             plans[out / "plan.xml"] = file, plan
         if not args.no_mpxj:
             read_by_mpxj(plans, tally)

@@ -1,6 +1,8 @@
 import csv
 import subprocess
+from io import BytesIO
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import pytest
 
@@ -177,6 +179,16 @@ def test_p6_data_that_mpxj_finds_keeps_its_meaning_and_a_project_is_picked(tmp_p
     second = "%R;200;2;;1;TT_Task;TK_NotStart;B10;Pave;8;8;;;2027-02-01 08:00;2027-02-01 17:00;;\n%T;PROJCOST"
     yard = "%R;2;YARD;1;2027-02-01 08:00;2027-02-01 08:00;Y\n%T;CALENDAR"
     content = changed("sample.xer", ("%T;CALENDAR", yard), ("%T;PROJCOST", second), ("CS_MSOA", "CS_MANDSTART"))
+    with ZipFile(packed := BytesIO(), "w") as archive:
+        archive.writestr("export.xer", content.encode("cp1252"))
     with pytest.raises(InputError, match="several projects; give --project with one of SHED, YARD"):
-        read(tmp_path / "a.prx", content)
-    assert read(tmp_path / "a.prx", content, project_name="shed").row["A50"].mandatory
+        read(tmp_path / "a.zip", packed.getvalue())
+    assert read(tmp_path / "a.zip", packed.getvalue(), project_name="shed").row["A50"].mandatory
+
+
+def test_an_archive_that_unpacks_past_the_limit_is_not_read(tmp_path, monkeypatch):
+    monkeypatch.setattr(mpxj, "MOST_BYTES", 10_000)
+    with ZipFile(packed := BytesIO(), "w", ZIP_DEFLATED) as archive:
+        archive.writestr("plan.xml", bytes(10_001))
+    with pytest.raises(InputError, match="too large to read"):
+        read(tmp_path / "a.zip", packed.getvalue())

@@ -198,3 +198,15 @@ def test_what_only_p6_has_survives_in_the_new_file(tmp_path):
     assert list(days(again.planned).values()) == list(days(plan.planned).values())
     assert again.project.resource["Masons"].capacity == 40  # 38.6 on the walls, and one on the façade.
     assert again.planned.cost == pytest.approx(plan.planned.cost, abs=0.01)
+
+
+def test_lags_and_late_milestones_on_other_calendars_keep_their_dates(tmp_path):
+    rows = (
+        "%R;106;1;12;1;TT_Mile;TK_NotStart;A70;Open;0;0;;;2027-01-18 08:00;2027-01-18 08:00;CS_ALAP;\n"
+        "%R;107;1;12;2;TT_Task;TK_NotStart;A80;Water;8;8;;;2027-01-17 08:00;2027-01-17 17:00;;\n%T;PROJCOST"
+    )
+    links = "%R;7;107;102;1;1;PR_FS;0\n%R;8;107;106;1;1;PR_FS;0\n%T;TASKRSRC"
+    plan = levelled(read(tmp_path / "shed.xer", changed("sample.xer", ("%T;PROJCOST", rows), ("%T;TASKRSRC", links))))
+    assert [days(plan.planned)[task] for task in ("A40", "A80")] == ["18-21", "17-17"]
+    again = levelled(read_project(saved(plan, tmp_path / "plan.xml"), Options()))
+    assert list(days(again.as_written).values()) == list(days(plan.planned).values())

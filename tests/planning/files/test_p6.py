@@ -139,6 +139,12 @@ def test_a_limit_that_nobody_set_is_none(xer, changes, limited):
     assert project.stored_cost == Planner(project).as_written.cost == COST
 
 
+def test_a_resource_that_carries_money_is_no_crew(xer):
+    money = (("%R;2;21;1;90.00;2026-01-01 00:00\n", ""), (WALLS, WALLS + "%R;6;103;1;21;64000;2000;2000;0;0;0;64000\n"))
+    project = xer(*money)
+    assert (project.resource["Digger"].kind, Planner(project).as_written.cost) == ("cost", COST + 64000)
+
+
 def test_the_default_limit_means_nothing_among_equipment_where_one_machine_exceeds_it(xer):
     crane = ("%R;22;;1;Concrete;CON;1;RT_Mat", "%R;22;;1;Crane;CRA;1;RT_Equip")
     assert [each.has_limit for each in xer(crane).people] == [True, True, True]

@@ -3,8 +3,10 @@
 import subprocess
 import sys
 from dataclasses import replace
+from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from zipfile import BadZipFile, ZipFile
 
 from dgpjax.formats.text import read_bytes
 from dgpjax.model.errors import InputError
@@ -23,7 +25,7 @@ PROGRAMS = {
     **dict.fromkeys((".mpp", ".mpt", ".mpx", ".mpd"), "MS Project"),
     **dict.fromkeys((".planner", ".mrproject"), "Planner"),
     **dict.fromkeys((".cdpx", ".cpdz", ".cpdtz", ".cdpz", ".cdptz"), "ConceptDraw PROJECT"),
-    **dict.fromkeys((".mdb", ".sdef"), "a planning program"),
+    **dict.fromkeys((".mdb", ".db", ".sdef", ".zip"), "a planning program"),
     ".pp": "Asta Powerproject",
     ".bk3": "Deltek Open Plan",
     ".edpx": "Edraw Project",
@@ -65,6 +67,8 @@ def read(path: Path, options: Options, findings: Findings) -> Project:
         content = content[: len(content) // _SECTOR * _SECTOR]  # MPXJ would fill a sector that is cut with zeros.
     elif not content.strip() or path.suffix.lower() in (".mpp", ".mpt"):
         raise _refusal(path, "damaged")
+    if _unpacked_size(content) > MOST_BYTES:
+        raise _refusal(path, "memory")
     word, xml = xml_in(_converted(content, options.project_name), path)
     if word == "p6":
         return p6.project_in(xml_tables(xml, file, findings), path, None, findings)
@@ -86,6 +90,15 @@ def xml_in(answer: bytes, path: Path) -> tuple[str, bytes]:
         return word, rest
     detail = "".join(filter(str.isprintable, rest[:400].decode(errors="replace")))
     raise _refusal(path, word if word in _REFUSALS else "no-java", detail)  # A broken Java ends the process.
+
+
+def _unpacked_size(content: bytes) -> int:
+    """Several formats are zip archives, which MPXJ unpacks onto the disk."""
+    try:
+        with ZipFile(BytesIO(content)) as archive:
+            return sum(member.file_size for member in archive.infolist())
+    except (BadZipFile, NotImplementedError, ValueError):
+        return len(content)
 
 
 def _with_times_of_day(xml: bytes, file: str) -> bytes:

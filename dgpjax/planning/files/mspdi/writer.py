@@ -148,7 +148,7 @@ class _Writer:
         for row in project.rows:
             record = self._add_task(uids[row.id], row, assigned[row.id], totals[row.id], fixed_costs[row.id])
             for link in self._links_with_a_place(row):
-                self._add_link(record, self._in_own_calendar(link, row), uids[link.task])
+                self._add_link(record, self._as_ms_project_counts(link, row), uids[link.task])
             add_custom_fields(record, row)
             for new in assigned[row.id]:
                 self._assignments.add(record, self._slots[row.id], new)
@@ -295,13 +295,16 @@ class _Writer:
                 first.setdefault(link.task, link)
         return list(first.values())
 
-    def _in_own_calendar(self, link: Dependency, row: Row) -> Dependency:
-        """MS Project counts a lag in the successor's calendar. This gives the lag there that ends at the same time."""
-        own = row.calendar or self._project.calendar
+    def _as_ms_project_counts(self, link: Dependency, row: Row) -> Dependency:
+        """The link with a lag that allows the same date by MS Project's rules, which use the successor's calendar."""
+        before, slot, own = self._slots[link.task], self._slots[row.id], row.calendar or self._project.calendar
+        since = before.start if link.type[0] == "S" else before.finish
+        lead = (slot.start if link.type[1] == "S" else slot.finish) - since
+        if self._project.row[link.task].as_late_as_possible and lead < NO_TIME and not (link.lag or row.progress):
+            return link._replace(lag=lead, elapsed=True)  # A milestone's shift may open after its successor's.
         if not link.lag or link.elapsed or link.calendar in (None, own):
             return link
-        before, time = self._slots[link.task], self._time(link.calendar)
-        since = before.start if link.type[0] == "S" else before.finish
+        time = self._time(link.calendar)
         until = time.start_after(since, link.lag) if link.type == "SS" else time.finish_after(since, link.lag)
         return link._replace(lag=self._time(own).between(since, until))
 

@@ -28,7 +28,7 @@ _MOST_LEVELS = 100
 
 def read(path: Path, options: Options, findings: Findings) -> Project:
     content = read_bytes(path, MOST_BYTES)
-    if is_p6_xml(content, str(path)):
+    if path.suffix.lower() == ".pmxml" or is_p6_xml(content, str(path)):
         tables = xml_tables(content, str(path), findings)
     else:
         tables = xer_tables(content, path, options.encoding, findings)

@@ -20,6 +20,7 @@ _MOST_UNITS = 10**9
 _ONE_A_DAY = Fraction(1, 8)
 _COMMONLY = Fraction(1, 10)
 """If more than this share of a resource's tasks each exceed a default limit alone, nobody has looked at that limit."""
+_LARGEST_CREW = 1000
 _HALF_A_CENT = Fraction(1, 200)
 
 Key = tuple[str, str]
@@ -62,7 +63,9 @@ class Resources:
         self._by_key: dict[Key, Resource] = {}
         for reference, resource in found.items():
             resource = replace(resource, name=distinct(resource.name, self.by_name))
-            if reference in unset:
+            if reference in unset and _is_money(uses.get(reference, [])):
+                resource = Resource(resource.name, "cost", place=resource.place)
+            elif reference in unset:
                 resource = replace(resource, has_limit=False, capacity=Fraction(1), later_capacities=())
             self.by_name[resource.name] = self._by_key[reference] = resource
 
@@ -131,9 +134,17 @@ def _unset_limits(resources: Mapping[Key, Resource], uses: Mapping[Key, list[Rec
     return unset | {key for key, each in workers.items() if each.is_equipment in kinds}
 
 
+def _is_money(assignments: list[Record]) -> bool:
+    """Contractors load costs with a resource whose unit is one of their currency, in numbers that no crew has."""
+    is_priced_at_one = all(
+        abs(record.number("remain_cost") - record.number("remain_qty")) < 1 for record in assignments
+    )
+    return is_priced_at_one and any(record.number("remain_qty_per_hr") > _LARGEST_CREW for record in assignments)
+
+
 def _is_commonly_exceeded(limit: Fraction, assignments: list[Record]) -> bool:
     needs = [
-        sum(record.number("remain_qty_per_hr") or record.number("target_qty_per_hr") for record in on_activity)
+        float(sum(each.number("remain_qty_per_hr") or each.number("target_qty_per_hr") for each in on_activity))
         for on_activity in grouped(assignments, "task_id").values()
     ]
     return sum(round(need, 2) > limit for need in needs) > _COMMONLY * len(needs)
@@ -154,16 +165,16 @@ def _assignment(resource: Resource, records: list[Record], row: Row, duration: t
     delays, ends, works = zip(*spans, strict=True)
     delay, end, work = min(delays), max(ends), sum(works, NO_TIME)
     units = ratio(work, end - delay)
-    if row.level_of_effort:
+    if row.level_of_effort and cost >= 0:
         # Its work grows with it. The rate is that which gives the stored cost for the stored length.
         whole = units * ratio(row.duration or duration, HOUR)
-        return Assignment(resource.name, units, rate=cost / whole if cost >= 0 else None, cost=min(cost, 0) or None)
-    if row.progress:
+        return Assignment(resource.name, units, rate=cost / whole)
+    if row.progress or row.level_of_effort:
         return Assignment(resource.name, units, cost=cost)
     rate = resource.rate
     if resource.later_rates and row.start:
-        span = time.start_after(row.start, delay), time.finish_after(row.start, end)
-        rate = mean_rate(Assignment(resource.name), resource, [span], time, row.start)
+        dates = time.start_after(row.start, delay), time.finish_after(row.start, end)
+        rate = mean_rate(Assignment(resource.name), resource, [dates], time, row.start)
     follows_rate = abs(rate * ratio(work, HOUR) - cost) < _HALF_A_CENT
     return Assignment(resource.name, units, work, delay, cost=None if follows_rate else cost)
 
