@@ -8,6 +8,7 @@
 | Audit | The best that the audit accepts, with all that it breaks | `audit/` |
 | Explain | The `Plan`: what changed and why, what is missed, and what is proved | `scheduling/reasons.py` |
 | Staff | The hires that keep the date, or what one more person would gain | `staffing/` |
+| Simulate | With --risk or --confidence: how likely the date is, and the plan that is safe | `risk/` |
 """
 
 from dgpjax.planning.budget import Budget, Watch
@@ -15,6 +16,7 @@ from dgpjax.planning.options import Options
 from dgpjax.planning.outcome.plan import Plan
 from dgpjax.planning.planner import Planner
 from dgpjax.planning.reading import Paths, blaming, inputs_of, read_project
+from dgpjax.planning.risk.assumptions import assumptions_of
 from dgpjax.planning.staffing.hiring import PLAN_WITHOUT_HIRES, staffed
 
 
@@ -25,6 +27,7 @@ class Request:
         self._path, self._options, self._budget = path, options, budget
         self.inputs = inputs_of(path, options)
         self.project = read_project(path, options)
+        self._assumptions = assumptions_of(options, self.project)
         with blaming(path):
             self._planner = Planner(self.project)
 
@@ -34,4 +37,9 @@ class Request:
             found = planner.search(budget.share(PLAN_WITHOUT_HIRES if options.hire else 1), watch)
             audited = planner.audit(found)
             plan = planner.explain(audited)
-            return staffed(plan, options.hire, budget, watch)
+            plan = staffed(plan, options.hire, budget, watch)
+            if self._assumptions:
+                from dgpjax.planning.risk.safety import with_risk  # It loads JAX.
+
+                plan = with_risk(plan, self._assumptions, budget, watch)
+            return plan

@@ -87,6 +87,7 @@ def test_the_output_never_replaces_the_input(tmp_path, capsys):
     assert path.read_bytes() == before
 
 
+@pytest.mark.slow
 def test_the_example_plans_with_the_command_that_it_prints(tmp_path, capsys):
     folder = tmp_path / "my demo"
     assert main(["example", folder]) == 0

@@ -40,6 +40,7 @@ def test_a_file_with_nothing_wrong_comes_back_without_jax(calm, tmp_path):
     assert main(["check", tmp_path / "plan" / "problems" / "calm.json", results]) == 0
 
 
+@pytest.mark.slow
 def test_the_sample_is_levelled_and_its_plan_needs_no_more(tmp_path):
     assert main(["plan", SAMPLE, "--generations", 20, "--out", tmp_path / "first"]) == 0
     first = json.loads((tmp_path / "first" / "plan.json").read_text())

@@ -8,6 +8,7 @@ from itertools import product
 from typing import NamedTuple
 
 from dgpjax.planning.project.work_time import HOUR, MINUTE
+from dgpjax.planning.scheduling.activities import Activity
 from dgpjax.planning.scheduling.capacities import Hires
 from dgpjax.planning.scheduling.merit import Judge, Merit
 from dgpjax.planning.scheduling.network import Network
@@ -48,8 +49,14 @@ def enumerated(scheduler: SerialScheduler, judge: Judge, known: Layout, is_over:
         curve = _Tree(scheduler, judge.without_deadline(), _is_as_fast_and_cheap, layouts, is_over)
         is_complete = curve.explore(waits=0)
         layouts += curve.layouts
-    has_open_crews = any(activity.teams[0].crews for activity in network.activities)
-    return Enumerated(layouts, is_complete, is_complete and not best.may_wait and not has_open_crews)
+    is_proof = is_complete and not best.may_wait and not any(map(_has_untried_ways, network.activities))
+    return Enumerated(layouts, is_complete, is_proof)
+
+
+def _has_untried_ways(activity: Activity) -> bool:
+    """An open crew gets the first people who fit. Elapsed time is never moved into a weekend to save its wages."""
+    is_paid_less_at_night = activity.row.elapsed and any(team.is_priced_by_date for team in activity.teams)
+    return is_paid_less_at_night or bool(activity.teams[0].crews)
 
 
 def _is_as_fast_and_cheap(merit: Merit, other: Merit) -> bool:

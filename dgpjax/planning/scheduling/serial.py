@@ -105,7 +105,7 @@ class PriorityRules:
             yield self._hiring()
         for order in self._orders():
             yield scheduler.layout(ActivityList(order, self.as_written.teams, scheduler.any_time, {}))
-            if network.has_choice and sum(len(a.teams) for a in network.activities) <= _MOST_TEAMS_COMPARED:
+            if len(order) < sum(len(activity.teams) for activity in network.activities) <= _MOST_TEAMS_COMPARED:
                 for patient in (False, True) if network.is_priced else (False,):
                     yield self._choosing(order, patient)
 
