@@ -117,7 +117,7 @@ class _Edits:
         for name in dict.fromkeys(listed):
             self._named(name, people, place, "is not one of the people")
             if name not in written and len(written) == len(listed) == 1:
-                team.append(next(iter(written.values()))._replace(resource=name, rate=None, cost=None))
+                team.append(next(iter(written.values()))._replace(resource=name, rate=None, later_rates=(), cost=None))
             else:
                 team.append(written.get(name) or Assignment(name))
         return replace(row, team=tuple(team), one_of=None, crews=())
@@ -152,7 +152,10 @@ def _at_own_rate(row: Row, name: str) -> Row:
     """A new rate replaces those of a person's assignments, but not what work that has begun has cost."""
     if row.progress or all(member.resource != name for member in row.team):
         return row
-    team = (member._replace(rate=None, cost=None) if member.resource == name else member for member in row.team)
+    team = (
+        member._replace(rate=None, later_rates=(), cost=None) if member.resource == name else member
+        for member in row.team
+    )
     return replace(row, team=tuple(team))
 
 

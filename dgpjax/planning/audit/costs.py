@@ -76,7 +76,7 @@ def _stretched_wages(project: Project, task: PlannedTask) -> Fraction:
     wages = Fraction(0)
     for duty in task.duties:
         person = project.resource[duty.member.resource]
-        wages += _price(duty.member, person, total([duty.window]), _mean_rate(person, spans, start))
+        wages += _price(duty.member, person, total([duty.window]), _mean_rate(duty.member, person, spans, start))
     return wages * total(spans) / task.duration if task.duration else wages
 
 
@@ -85,7 +85,7 @@ def _cheapest_crews(project: Project, task: PlannedTask) -> Fraction:
     taken, cost = {duty.member.resource for duty in task.duties}, Fraction(0)
     for crew in sorted(task.row.crews, key=lambda crew: len(crew.among)):
         people = [project.resource[name] for name in crew.among if name not in taken]
-        prices = sorted((_price(Assignment(p.name), p, task.duration, p.rate), p.name) for p in people)[: crew.size]
+        prices = sorted((_price(Assignment(p.name), p, task.duration), p.name) for p in people)[: crew.size]
         taken.update(name for _, name in prices)
         cost += sum(price for price, _ in prices)
     return cost
@@ -95,7 +95,7 @@ def _unrecorded_wages(project: Project, row: Row, person: Resource) -> Fraction:
     """What finished work would have cost with one of those who may have done it."""
     duration, team = duties(project, row, [*(member.resource for member in named_on(project, row)), person.name])
     resources = [project.resource[member.resource] for member in team]
-    prices = (_price(m, p, total([window_of(m, duration)]), p.rate) for m, p in zip(team, resources, strict=True))
+    prices = (_price(m, p, total([window_of(m, duration)])) for m, p in zip(team, resources, strict=True))
     return sum(prices, Fraction(0))
 
 
@@ -103,8 +103,8 @@ def _wage(project: Project, task: PlannedTask, duty: Duty) -> Fraction:
     """Each minute of work costs the rate that holds in it."""
     row, person = task.row, project.resource[duty.member.resource]
     length = total([duty.window])
-    if not (person.later_rates or row.elapsed):
-        return _price(duty.member, person, length, person.rate)
+    if not (person.later_rates or duty.member.later_rates or row.elapsed):
+        return _price(duty.member, person, length)
     paid = task.hours.of_team(row, [person.name]) if row.elapsed else duty.hours
     part = next(part for part in task.slot.team if part.person == person.name)
     to_do = [span for stretch in duty.planned for span in paid.within(*stretch)]
@@ -114,32 +114,36 @@ def _wage(project: Project, task: PlannedTask, duty: Duty) -> Fraction:
         length = total(done) + total(to_do)
     share = min(Fraction(1), Fraction(total(to_do), length)) if length else Fraction(0)
     start = minute(task.slot.start)
-    rate = share * _mean_rate(person, to_do, start) + (1 - share) * _mean_rate(person, done, start)
+    rate = share * _mean_rate(duty.member, person, to_do, start) + (1 - share) * _mean_rate(
+        duty.member, person, done, start
+    )
     return _price(duty.member, person, length, rate)
 
 
 def _summary_wages(project: Project, row: Row, slot: Slot, hours: Hours) -> Fraction:
     members = [member for member in row.team if project.resource[member.resource].kind == "work"]
     spans = list(hours.within(minute(slot.start), minute(slot.finish))) if members else []
-    people = [project.resource[member.resource] for member in members]
-    rates = [_mean_rate(person, spans, minute(slot.start)) for person in people]
-    return sum(
-        (_price(*each, total(spans), rate) for *each, rate in zip(members, people, rates, strict=True)), Fraction(0)
-    )
+    wages = Fraction(0)
+    for member in members:
+        person = project.resource[member.resource]
+        wages += _price(member, person, total(spans), _mean_rate(member, person, spans, minute(slot.start)))
+    return wages
 
 
-def _mean_rate(person: Resource, spans: Sequence[Span], start: int) -> Fraction:
+def _mean_rate(member: Assignment, person: Resource, spans: Sequence[Span], start: int) -> Fraction:
     """Over the spans, or with none the rate at `start`."""
     spans = spans or [(start, start + 1)]
-    paid, rate = person.rate * total(spans), person.rate
-    for since, later in person.later_rates:
+    rate, changes = (person.rate, person.later_rates) if member.rate is None else (member.rate, member.later_rates)
+    paid = rate * total(spans)
+    for since, later in changes:
         paid += (later - rate) * sum(max(0, end - max(begin, minute(since))) for begin, end in spans)
         rate = later
     return paid / total(spans)
 
 
-def _price(member: Assignment, person: Resource, length: int, rate: Fraction) -> Fraction:
+def _price(member: Assignment, person: Resource, length: int, mean_rate: Fraction | None = None) -> Fraction:
     if member.cost is not None:
         return member.cost
     work = member.units * length if member.work is None else exact_minutes(member.work)
-    return person.cost_per_use * member.units + (rate if member.rate is None else member.rate) * work / 60
+    first_rate = person.rate if member.rate is None else member.rate
+    return person.cost_per_use * member.units + (first_rate if mean_rate is None else mean_rate) * work / 60
