@@ -52,9 +52,10 @@ def counted(count: Fraction | float, noun: str, plural: str = "") -> str:
 
 def rounded(amount: Fraction | float) -> float:
     """To the precision that a reader can use: whole from 10 up, and otherwise to one decimal, but never to nothing."""
-    if abs(amount) >= 10:
-        return math.copysign(math.floor(abs(amount) + 0.5), amount)
-    return round(float(amount), 1) or round(float(amount), 2)
+    value = float(amount)
+    if abs(value) >= 10:
+        return math.copysign(math.floor(abs(value) + 0.5), value)
+    return round(value, 1) or round(value, 2)
 
 
 def percent(share: Fraction) -> str:

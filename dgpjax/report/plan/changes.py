@@ -65,7 +65,8 @@ def decisions_first(changes: list[Explained]) -> list[Explained]:
 def tally(words: Wording, changes: list[Explained], noun: str = "") -> str:
     """As in "2 wait for someone's other work and 1 follows its links". The first count is followed by `noun`."""
     counts = Counter(change.cause for change in changes)
-    kind = words.noun({change.reason.person for change in changes} & words.project.resource.keys(), plural=False)
+    awaited = {change.reason.person or "" for change in changes}
+    kind = words.noun(awaited & words.project.resource.keys(), plural=False)
     who, that = ("someone", "who") if kind == "person" else (f"a {kind}", "that")
     phrases: list[str] = []
     for cause, verbs in _CAUSES.items():
