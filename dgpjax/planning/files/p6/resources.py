@@ -136,10 +136,9 @@ def _unset_limits(resources: Mapping[Key, Resource], uses: Mapping[Key, list[Rec
 
 def _is_money(assignments: list[Record]) -> bool:
     """Contractors load costs with a resource whose unit is one of their currency, in numbers that no crew has."""
-    is_priced_at_one = all(
-        abs(record.number("remain_cost") - record.number("remain_qty")) < 1 for record in assignments
-    )
-    return is_priced_at_one and any(record.number("remain_qty_per_hr") > _LARGEST_CREW for record in assignments)
+    at_one = sum(abs(record.number("remain_cost") - record.number("remain_qty")) < 1 for record in assignments)
+    is_vast = any(record.number("remain_qty_per_hr") > _LARGEST_CREW for record in assignments)
+    return is_vast and 2 * at_one > len(assignments)
 
 
 def _is_commonly_exceeded(limit: Fraction, assignments: list[Record]) -> bool:
