@@ -27,6 +27,9 @@ from dgpjax.simulation.network import (
 )
 from dgpjax.simulation.problems import label_of, works_of
 
+_MOST_OVERRUN = 16
+"""No future is taken to last longer than this many times the schedule, stretched like its tasks."""
+
 
 class Replica:
     """Tasks are numbered as the problem lists them.
@@ -179,7 +182,8 @@ class Replica:
         """The network, and each node's priority. No task is to take more than `stretch` times its planned length."""
         calm = max([0, *(end for _, end in self.spans), *(int(steps.times[-1]) for steps in self.problem.availability)])
         work = sum(node.modes[0].length for node in self.nodes)
-        reach = calm + stretch * work + sum(max(arc.lag, 0) for arc in self.arcs)
+        end_to_end = calm + stretch * work + sum(max(arc.lag, 0) for arc in self.arcs)
+        reach = min(end_to_end, _MOST_OVERRUN * stretch * max(calm, 1))
         network = network_from(self.nodes, self.arcs, self.problem.availability, len(self.nodes), reach, packs=False)
         priority = np.zeros(network.traits.tasks, np.int32)
         competing = [node for node in self.order if self.held(node)]

@@ -10,7 +10,8 @@ import numpy as np
 
 from dgpjax.model.execution import Execution
 from dgpjax.planning.outcome.plan import Plan
-from dgpjax.planning.outcome.timetable import Slot, last_day
+from dgpjax.planning.outcome.timetable import Slot, Timetable, last_day
+from dgpjax.planning.project.rows import Row
 from dgpjax.planning.project.work_time import NO_TIME, morning
 from dgpjax.planning.risk.assumptions import Assumptions
 from dgpjax.runner.execution import programs
@@ -22,7 +23,8 @@ from dgpjax.simulation.simulator import follow_list
 
 BATCH = 1000
 """The most futures that are in memory at once."""
-_CPU_LANES, _GPU_LANES = 50, BATCH
+_CPU_LANES, _GPU_LANES = 32, BATCH
+_ROOM, _MOST_LOOKS = 1.2, 6
 
 
 class Batch(NamedTuple):
@@ -45,15 +47,33 @@ class Futures:
     def __init__(self, plan: Plan, assumptions: Assumptions, device: str = "auto") -> None:
         self.plan, self.assumptions, self.rows = plan, assumptions, plan.project.tasks
         self.ranges = list(map(assumptions.range_of, self.rows))
-        stretch = max(high for _, high in self.ranges)
-        problem, self._axis, run, row_of = plan.as_problem(1 + stretch)
+        self._devices = Devices(Execution(device=device))
+        slots = plan.planned.slots.values()
+        starts = (stretch.start for slot in slots for stretch in slot.stretches if not stretch.done)
+        self._resumes = min(starts, default=plan.planned.finish)
+        self._wages = np.array([0 if row.level_of_effort else self._wages_left(row) for row in self.rows])
+        spanning = (row for row in plan.project.rows if row.is_summary or row.level_of_effort)
+        self._spanning_wages = sum(map(self._wages_left, spanning))
+        # Days off must be booked as far as any future goes, and each one booked can push the worst future further.
+        worst = np.array([[high] for _, high in self.ranges])
+        stretch = 1 + _ROOM * worst.max()
+        for _ in range(_MOST_LOOKS):
+            self._replicate(stretch, worst.max())
+            needed = _ROOM * self.carry_out(worst).end[0] / max(self._planned_end, 1)
+            if needed <= stretch or plan.project.problem:
+                break
+            stretch = _ROOM * needed
+
+    def _replicate(self, stretch: float, most_multiple: float) -> None:
+        """Make the plan a policy, with its calendars booked up to `stretch` times its length."""
+        plan = self.plan
+        problem, self._axis, run, row_of = plan.as_problem(stretch)
         problem = problem.with_extra(run.extra) if problem.has_extra else problem
         tasks, number = problem.task_index, {row.id: nth for nth, row in enumerate(self.rows)}
         wholes = {tasks[task]: tasks[row] for task, row in row_of.items()}
         ignored = {nth for task, nth in tasks.items() if plan.project.row[row_of.get(task, task)].level_of_effort}
         self._replica = replica = Replica(problem, run.schedule, wholes, ignored)
-        self._devices = Devices(Execution(device=device))
-        network, self._priority = replica.policy(stretch)
+        network, self._priority = replica.policy(most_multiple)
         self._network = replace(network, traits=replace(network.traits, wide=self._devices.wide))
         self._ticks = int(network.ticks)
 
@@ -64,9 +84,6 @@ class Futures:
         self.last_node = {row.id: replica.last[tasks[row.id]] for row in self.rows if tasks.get(row.id) in replica.last}
         self.planned_finish = np.array([finish for _, finish in replica.spans], np.int64) * self._ticks
         self._planned_end = int(self.planned_finish.max())
-        self._wages = np.array([0 if row.level_of_effort else self._wages_left(row.id) for row in self.rows])
-        spanning = (row.id for row in plan.project.rows if row.is_summary or row.level_of_effort)
-        self._spanning_wages = sum(map(self._wages_left, spanning))
 
     def batches(self, count: int, seed: int, purpose: int) -> Iterator[Batch]:
         """`count` futures. Those of different purposes are independent, and those of one are the same for any plan."""
@@ -126,7 +143,7 @@ class Futures:
     def costs(self, batch: Batch, days: np.ndarray) -> np.ndarray:
         """Wages follow the work. The overhead, and work that spans other work, follow the length of the project."""
         planned, problem = self.plan.planned, self._replica.problem
-        a_day = float(self.plan.project.overhead) + self._spanning_wages / self._days_left()
+        a_day = float(self.plan.project.overhead) + self._spanning_wages / (self._days_left(planned) or 1)
         costs = float(planned.cost) + self._wages @ (batch.multiples - 1) + a_day * (days - float(planned.working_days))
         for task, (after, rate) in problem.penalties.items():
             node = self._replica.last[task]
@@ -134,16 +151,17 @@ class Futures:
             costs += problem.money.amount(rate) * (ends[1:] - ends[0])
         return costs
 
-    def _days_left(self) -> float:
-        project, planned = self.plan.project, self.plan.planned
-        starts = (slot.stretches[-1].start for slot in planned.slots.values() if _share_left(slot))
-        left = project.work_time.between(min(starts, default=planned.start), planned.finish)
-        return max(left / project.day, 1)
+    def _days_left(self, slot: Slot | Timetable) -> float:
+        """The working days from where the remaining work begins, or from the slot's own start, to its finish."""
+        project = self.plan.project
+        return max(project.work_time.between(max(self._resumes, slot.start), slot.finish) / project.day, 0)
 
-    def _wages_left(self, task: str) -> float:
-        slot, people = self.plan.planned.slots[task], self.plan.project.resource
-        wages = (part.cost - people[part.person].cost_per_use * part.units for part in slot.team)
-        share = 1 if self.plan.project.row[task].is_summary else _share_left(slot)
+    def _wages_left(self, row: Row) -> float:
+        project, slot = self.plan.project, self.plan.planned.slots[row.id]
+        wages = (part.cost - project.resource[part.person].cost_per_use * part.units for part in slot.team)
+        share = _share_left(slot)
+        if row.is_summary and slot.team and (span := project.work_time.between(slot.start, slot.finish)):
+            share = self._days_left(slot) / (span / project.day)
         return share * float(sum(max(amount, 0) for amount in wages))
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from dgpjax.model.schedule import shortfall
 from dgpjax.planning.budget import Budget, Watch
-from dgpjax.planning.outcome.plan import Plan
+from dgpjax.planning.outcome.plan import Option, Plan
 from dgpjax.planning.planner import Planner, plan_project
 from dgpjax.planning.project.project import Project
 from dgpjax.planning.project.rows import Row
@@ -74,6 +74,14 @@ def _unpadded(planner: Planner, padded: Plan) -> Plan:
     return planner.plan_from(replace(padded.result, problems=(problem,), runs=(replace(run, lower_bound=None),)))
 
 
+def _curve(plain: Plan, safe: Plan) -> tuple[Option, ...]:
+    """The safe plan among the points of the plain plan's cost/time curve that it does not beat."""
+    own = safe.planned
+    others = (point for point in plain.curve if point.timetable.finish < own.finish or point.timetable.cost < own.cost)
+    points = [Option(own, safe.run), *others]
+    return tuple(sorted(points, key=lambda point: (point.timetable.finish, point.timetable.cost)))
+
+
 def _staffing(plain: Plan, safe: Plan) -> Staffing | None:
     """With --hire, the plain plan's staffing/time curve leads up to the safe plan."""
     if not plain.staffing or not plain.staffing.target:
@@ -109,7 +117,7 @@ def safe_plan(plain: Plan, assumptions: Assumptions, budget: Budget, watch: Watc
         sooner = [point for point in plain.curve if point.timetable.finish < plain.planned.finish]
         for point in sooner[:: len(sooner) // _MOST_CURVE_POINTS + 1] if not plain.project.problem else ():
             found.append(tried(planner.replayed(point.timetable)))
-        low, percentile, high = 2 * _FIRST_PERCENTILE - 1, _FIRST_PERCENTILE, 1.0
+        low, percentile, high = 0.0, _FIRST_PERCENTILE, 1.0
         for done in range(_ROUNDS):
             if watch.stop.is_set():
                 break
@@ -121,7 +129,9 @@ def safe_plan(plain: Plan, assumptions: Assumptions, budget: Budget, watch: Watc
             low, high = (low, percentile) if is_enough else (percentile, high)
             percentile = (low + high) / 2
     if (chosen := min(found, key=rank).plan) is not plain:
-        chosen = replace(chosen, as_written=plain.as_written, staffing=_staffing(plain, chosen))
+        chosen = replace(
+            chosen, as_written=plain.as_written, curve=_curve(plain, chosen), staffing=_staffing(plain, chosen)
+        )
     risk = analyse(Futures(chosen, assumptions, budget.device), budget.seed, watch)
     usual = risk if chosen is plain else analyse(Futures(plain, assumptions, budget.device), budget.seed, watch)
     compared = plain.planned.last_day, float(plain.planned.cost), usual.cost.mean, usual.chance
