@@ -89,6 +89,10 @@ def test_a_second_table_is_not_read_as_tasks():
     assert "row 7 seems to head another table" in project.alterations[0]
 
 
+def test_a_row_of_sums_is_no_task_whichever_column_says_so(tmp_path):
+    assert list(hours(listed(tmp_path, "Project,Task,Days,After\nP,A,1,\nP,B,2,1\nTotal,,3,1\n"))) == ["A", "B"]
+
+
 def test_a_task_with_no_dates_yet_does_not_end_the_table(tmp_path):
     text = "Task,Owner,Start,End\nA,X,2027-01-04,2027-01-05\n\nB,Y,TBD,later\nC,X,2027-01-06,2027-01-07\n"
     assert list(hours(listed(tmp_path, text))) == ["A", "B", "C"]
@@ -128,6 +132,7 @@ def test_effort_takes_as_long_as_max_units_make_it():
     [
         ("2027-01-05 13:00,2027-01-05 17:00,,", ("05 13:00", "05 17:00")),
         ("5 Jan 2027 1:30 PM,15:00,,", ("05 13:30", "05 15:00")),
+        ("46392.541667,46392.708333,,", ("05 13:00", "05 17:00")),
         ("2027-01-05,,9 am,11:30", ("05 09:00", "05 11:30")),
         ("2027-01-05 13:00,2027-01-06,,", ("05 13:00", "07 00:00")),
         ("2027-01-05T00:00:00+01:00,2027-01-06T23:59:00+01:00,,", None),

@@ -136,10 +136,12 @@ def ends_of(value: Value) -> list[Value]:
 
 
 def time_of_day(value: Value) -> time | None:
-    """The time in "2 Mar 2027 1:30 PM" or "13:30", if there is one."""
+    """The time in "2 Mar 2027 1:30 PM" or "13:30" or a spreadsheet's day number, if there is one."""
     if isinstance(value, date):
         return value.time() if isinstance(value, datetime) else None
     text = text_of(value)
+    if (number := _DAY_NUMBER.fullmatch(text)) and (part := float(text.replace(",", ".")) - int(number[1])):
+        return time(*divmod(min(round(part * 24 * 60), 24 * 60 - 1), 60))
     if not (match := _CLOCK.search(text[:100].lower())):
         return None
     hour, minute = int(match[1]), int(match[2] or 0)

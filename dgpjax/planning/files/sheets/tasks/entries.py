@@ -207,6 +207,9 @@ def _settle_row(entry: Entry) -> None:
 def _named(row: Row) -> Entry | None:
     table = row.table
     if row.value("name") is None:
+        if isinstance(first := row.cells[min(row.cells)], str) and words.is_row_of_sums(first) and not table.strict:
+            table.findings.notice(f"Rows of sums in {table.place} are ignored", f"{first} in row {row.number}")
+            return None
         label = row.value("id") or row.value("wbs")
         is_label = isinstance(label, str) and re.search(r"[^\W\d_]{3}", label) and (" " in label or label.isalpha())
         for other in ("subtask", "group", *(("id", "wbs") if is_label else ())):
