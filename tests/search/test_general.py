@@ -33,11 +33,11 @@ def test_a_search_improves_on_its_start(method):
 
 @pytest.mark.slow
 def test_hybrid_gives_the_same_run_in_either_layout():
-    solver = solver_for(Settings(method="hybrid", generations=0))
-    assert (
-        search(MIXED[:1], solver, Execution(layout="wide", threads=1)).runs
-        == search(MIXED[:1], solver, Execution()).runs
-    )
+    problem = replace(MIXED[0], tasks=[replace(task, after=()) for task in MIXED[0].tasks], overhead=5)
+    solver = solver_for(Settings(method="hybrid", generations=2))
+    wide, narrow = (search([problem], solver, Execution(layout=layout)).best for layout in ("wide", "narrow"))
+    assert wide == narrow and np.array_equal(wide.history, narrow.history, equal_nan=True)
+    assert len(wide.history) == 3 and wide.history[2, 1] != wide.history[0, 1]
 
 
 @pytest.mark.slow

@@ -1,6 +1,6 @@
 """Simulated annealing of who does each task and in what sequence, by sweeps that go backward and forward in turn.
 
-Sixteen chains cool side by side, and now and then a worse one becomes a copy of a better one. Two short coolings come
+Sixteen chains cool side by side, and now and then a worse one becomes a copy of a better one. Three short coolings come
 first and give a good schedule early. `resequence` is the kernel, and `Sequencing` sets its pace between calls.
 """
 
