@@ -11,6 +11,9 @@
 | Simulate | With --risk or --confidence: how likely the date is, and the plan that is safe | `risk/` |
 """
 
+import math
+import time
+
 from dgpjax.planning.budget import Budget, Watch
 from dgpjax.planning.options import Options
 from dgpjax.planning.outcome.plan import Plan
@@ -19,22 +22,26 @@ from dgpjax.planning.reading import Paths, blaming, inputs_of, read_project
 from dgpjax.planning.risk.assumptions import assumptions_of
 from dgpjax.planning.staffing.hiring import PLAN_WITHOUT_HIRES, staffed
 
+_LATER_STEPS, _ALLOWED_OVERRUN, _LEAST_SEARCH = 6, 0.1, 0.4
+
 
 class Request:
     """Making one reads the project and refuses all that can be refused, before any search and without JAX."""
 
     def __init__(self, path: Paths, options: Options, budget: Budget) -> None:
+        begun = time.perf_counter()
         self._path, self._options, self._budget = path, options, budget
         self.inputs = inputs_of(path, options)
         self.project = read_project(path, options)
         self._assumptions = assumptions_of(options, self.project)
         with blaming(path):
             self._planner = Planner(self.project)
+        self._seconds_to_read = time.perf_counter() - begun
 
     def plan(self, watch: Watch | None = None) -> Plan:
         planner, options, budget, watch = self._planner, self._options, self._budget, watch or Watch()
         with blaming(self._path):
-            found = planner.search(budget.share(PLAN_WITHOUT_HIRES if options.hire else 1), watch)
+            found = planner.search(budget.share(self._search_share()), watch)
             audited = planner.audit(found)
             plan = planner.explain(audited)
             plan = staffed(plan, options.hire, budget, watch)
@@ -43,3 +50,9 @@ class Request:
 
                 plan = with_risk(plan, self._assumptions, budget, watch)
             return plan
+
+    def _search_share(self) -> float:
+        """A large project takes long to read, and as long again for each later step. The search makes room for that."""
+        share = PLAN_WITHOUT_HIRES if self._options.hire else 1.0
+        others = _LATER_STEPS * self._seconds_to_read / (self._budget.time_limit or math.inf)
+        return share * max(_LEAST_SEARCH, min(1, 1 + _ALLOWED_OVERRUN - others))

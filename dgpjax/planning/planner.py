@@ -92,7 +92,8 @@ class Planner:
 
     def audit(self, found: Found) -> Audited:
         if self.project.problem:  # The model's own check has started from that input.
-            return Audited(found, found.layouts[0], self._timetables.of(found.layouts[0]))
+            assert found.result
+            return Audited(found, found.layouts[0], self._option(found.layouts[0], found.result.best).timetable)
         best, *others = found.layouts
         written = [self.searcher.rules.levelled] if others else []
         first = None
@@ -168,7 +169,7 @@ class Planner:
         return replace(self._timetables.of(layout, unmoved), overloads=overloads, hires=hires)
 
     def _option(self, layout: Layout, run: Run | None) -> Option:
-        timetable = self._timetables.of(layout)
+        timetable = replace(self._timetables.of(layout), hires=dict(run.extra or {}) if run else {})
         return Option(timetable, run or FinishedPlan(self._capacities, layout, timetable).checked()[1])
 
 

@@ -62,6 +62,7 @@ def test_a_missed_deadline_is_explained_in_names_and_dates(tmp_path, capsys):
     assert (tmp_path / "report.html").is_file()
 
 
+@pytest.mark.slow
 def test_a_problem_file_is_planned_without_dates(tmp_path):
     problem = {"resources": [{"id": "R", "rate": 2, "busy": [[0, 1]]}], "tasks": [{"id": "a", "duration": 3}]}
     (tmp_path / "small.json").write_text(json.dumps(problem))

@@ -53,3 +53,12 @@ def test_a_problem_with_modes_keeps_its_numbers_and_its_cost(tmp_path, scale):
     times = [(plan.axis.floor(slot.start), plan.axis.floor(slot.finish)) for slot in plan.planned.slots.values()]
     assert times == [(2 * scale, 6 * scale), (5 * scale, 7 * scale)]
     assert plan.planned.cost == plan.run.cost == (12 + 7) * scale + 5
+
+
+def test_a_problem_with_extra_units_and_a_penalty_has_one_price(tmp_path):
+    tasks = [{"id": name, "duration": 2, "penalty": {"after": 1, "rate": 10}} for name in "ab"]
+    resources = [{"id": "R", "rate": 1, "hire_cost": 3, "extra": {"cost": 5, "most": 1}}]
+    content = {"version": 3, "overhead": 0, "resources": resources, "tasks": tasks}
+    (tmp_path / "two.json").write_text(json.dumps(content))
+    plan = solved(read(tmp_path / "two.json", start=None))
+    assert (plan.planned.hires, plan.planned.cost, plan.run.cost) == ({"R": 1}, 4 + 3 + 5 + 20, 32)

@@ -14,8 +14,9 @@ from dgpjax.planning.project.axis import Axis
 from dgpjax.planning.project.rows import Assignment
 from dgpjax.planning.project.work_time import MINUTE
 from dgpjax.planning.scheduling.activities import Activity
+from dgpjax.planning.scheduling.clocks import Piece
 from dgpjax.planning.scheduling.network import Network
-from dgpjax.planning.scheduling.placing import Layout, Piece, Placed, ready_at
+from dgpjax.planning.scheduling.placing import Layout, Placed, ready_at
 from dgpjax.planning.scheduling.teams import Team, team_of
 
 
@@ -74,11 +75,14 @@ class SearchModel:
         task = self.problem.tasks[self.problem.task_index[placement.task]]
         mode = task.modes[placement.mode or 0] if task.modes else None
         uses = mode.held if mode else {placement.resource: 1} if placement.resource else {}
-        key = sum(end - start for start, end in placement.stretches), mode.cost if mode else 0, *uses.items()
+        cost = Fraction(str(mode.cost)) if mode else Fraction(0)
+        if task.penalty:
+            cost += Fraction(str(task.penalty.rate)) * max(0, placement.finish - task.penalty.after)
+        key = sum(end - start for start, end in placement.stretches), cost, *uses.items()
         if key not in self._teams:
             members = [Assignment(name, Fraction(str(amount))) for name, amount in uses.items()]
             team = team_of(activity.row, members, key[0] * self.axis.unit, self._network.clocks)
-            self._teams[key] = replace(team, extra=Fraction(str(key[1])))
+            self._teams[key] = replace(team, extra=cost)
         return self._teams[key]
 
     def _new_piece(self, start: int, finish: int) -> Piece:

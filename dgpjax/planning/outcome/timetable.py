@@ -110,7 +110,7 @@ class Timetable:
     def hire_costs(self) -> Mapping[str, Fraction]:
         """For each person who works, and for each unit that is added to them."""
         working = (part.person for slot in self.slots.values() for part in slot.team if part.stretches)
-        return {name: self.project.resource[name].hire_cost * (1 + self.hires.get(name, 0)) for name in working}
+        return {name: self.project.hiring_cost(name, self.hires.get(name, 0)) for name in working}
 
     @property
     def overhead(self) -> Fraction:

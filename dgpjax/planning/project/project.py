@@ -204,6 +204,12 @@ class Project:
                 found[booking.person].append(booking)
         return found
 
+    def hiring_cost(self, name: str, added: int) -> Fraction:
+        """Of someone who works, with that many units added. Only a problem file prices those by themselves."""
+        own = self.resource[name].hire_cost
+        extra = self.problem and self.problem.resources[self.problem.resource_index[name]].extra
+        return own + added * (Fraction(str(extra.cost)) if extra else own)
+
     def calendar_of(self, name: str, within: Calendar | None = None) -> Calendar:
         """When a person is really there: their calendar, or `within`, less their weekly days off and absences."""
         person = self.resource[name]

@@ -93,7 +93,8 @@ class WorkTime:
 
     def position(self, moment: datetime) -> timedelta:
         """The working time up to `moment`, from a zero that is arbitrary but stays the same."""
-        self._cover(moment)
+        if not self._first <= moment.toordinal() < self._end:
+            self._cover(moment)
         shift = bisect_right(self._closes, moment)
         if shift < len(self._opens) and moment > self._opens[shift]:
             return self._worked[shift] + (moment - self._opens[shift])

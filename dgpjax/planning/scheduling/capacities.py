@@ -12,8 +12,9 @@ from dgpjax.model.profile import ResourceProfile
 from dgpjax.model.values import WHOLE
 from dgpjax.planning.outcome.timetable import Overload
 from dgpjax.planning.project.project import Resource
+from dgpjax.planning.scheduling.clocks import Piece
 from dgpjax.planning.scheduling.network import Network
-from dgpjax.planning.scheduling.placing import Layout, Piece
+from dgpjax.planning.scheduling.placing import Layout
 from dgpjax.planning.scheduling.teams import UNLIMITED, amount_of, most_of
 
 BEGINNING = -(2**62)

@@ -1,8 +1,10 @@
 """The working times of tasks and people, and the one axis on which they are compared."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 from functools import cached_property, reduce
+from typing import NamedTuple
 
 from dgpjax.model.intervals import Interval, merged
 from dgpjax.planning.project.calendars import ALL_DAY, Calendar, common_hours
@@ -13,6 +15,25 @@ Base = frozenset[int]
 """Calendars by number, all of which must be open."""
 PROJECT: Base = frozenset({0})
 _MOST_DAYS_COMPARED = 20_000
+_LISTED_AHEAD = timedelta(60)
+
+
+class Piece(NamedTuple):
+    """Work that is unbroken on the axis."""
+
+    start: datetime
+    finish: datetime
+    begin: int
+    end: int
+
+
+class _Listed(NamedTuple):
+    """All the pieces of one working time between two moments."""
+
+    since: datetime
+    until: datetime
+    pieces: list[Piece]
+    finishes: list[datetime]
 
 
 class Clocks:
@@ -25,6 +46,7 @@ class Clocks:
         self._numbers = {(project.calendar.week, project.calendar.specials): 0}
         self._known: dict[int, tuple[int, Calendar]] = {}
         self._clocks: dict[tuple[Base, tuple[str, ...]], WorkTime] = {(PROJECT, ()): project.work_time}
+        self._listed: dict[WorkTime, _Listed] = {}
         self.staffed: set[Base] = set()
         """The working times that the axis holds, besides the project's."""
         self.always = self.base([Calendar((ALL_DAY,) * 7, name="24 hours")])
@@ -83,13 +105,45 @@ class Clocks:
     def span(self, start: datetime, finish: datetime) -> Interval:
         return self.position(start), self.position(finish)
 
+    def pieces(self, clock: WorkTime, start: datetime, finish: datetime) -> list[Piece]:
+        """The working time of `clock` between two moments."""
+        if clock is self.axis or clock is self.elapsed:
+            return [Piece(start, finish, self.position(start), self.position(finish))]
+        listed = self._listed.get(clock)
+        if listed is None or start < listed.since or finish > listed.until:
+            listed = self._listed[clock] = self._list(clock, start, finish, listed)
+        first, last = bisect_right(listed.finishes, start), bisect_left(listed.finishes, finish)
+        found = listed.pieces[first : last + 1]
+        if found and found[-1].start >= finish:
+            found.pop()
+        if found and found[0].start < start:
+            found[0] = Piece(start, found[0].finish, self.position(start), found[0].end)
+        if found and found[-1].finish > finish:
+            found[-1] = Piece(found[-1].start, finish, found[-1].begin, self.position(finish))
+        return found
+
+    def _list(self, clock: WorkTime, start: datetime, finish: datetime, known: _Listed | None) -> _Listed:
+        """Tasks are laid again and again, so the pieces are listed once, and ever further as they are needed."""
+        if known and start >= known.since:
+            since, begin, pieces = known.since, known.until, known.pieces
+        else:
+            since = begin = start - _LISTED_AHEAD
+            pieces = []
+        until = max(finish, known.until if known else finish) + _LISTED_AHEAD
+        for opens, closes in clock.shifts(begin, until):
+            first, last = self.span(opens, closes)
+            if pieces and pieces[-1].end == first:
+                opens, _, first, _ = pieces.pop()
+            pieces.append(Piece(opens, closes, first, last))
+        return _Listed(since, until, pieces, [piece.finish for piece in pieces])
+
     def closed(self, clock: WorkTime, begin: int, end: int) -> list[Interval]:
         """The parts of the axis between two positions that `clock` does not work."""
         gaps = []
         if clock is not self.axis:
-            for start, finish in clock.shifts(self.opening(begin), self.opening(end)):
-                gaps.append((begin, self.position(start)))
-                begin = self.position(finish)
+            for piece in self.pieces(clock, self.opening(begin), self.opening(end)):
+                gaps.append((begin, piece.begin))
+                begin = piece.end
             gaps.append((begin, end))
         return [gap for gap in gaps if gap[0] < gap[1]]
 

@@ -12,8 +12,9 @@ from dgpjax.model.values import WHOLE
 from dgpjax.planning.project.work_time import MINUTE
 from dgpjax.planning.scheduling.activities import Activity
 from dgpjax.planning.scheduling.capacities import Capacities, Hires
+from dgpjax.planning.scheduling.clocks import Piece
 from dgpjax.planning.scheduling.crews import seated
-from dgpjax.planning.scheduling.placing import Piece, Placed, lay, pieces_of, start_for
+from dgpjax.planning.scheduling.placing import Placed, lay, start_for
 from dgpjax.planning.scheduling.teams import Team
 
 
@@ -134,7 +135,7 @@ class Loads:
         while left:
             self.tries += 3
             moment = lead.clock.start_after(moment)
-            piece = pieces_of(lead, moment, lead.clock.finish_after(moment, left), self._clocks)[0]
+            piece = self._clocks.pieces(lead.clock, moment, lead.clock.finish_after(moment, left))[0]
             found = (self._shortage(name, piece.begin, piece.end, amount) for name, amount in team.held.items())
             short, over = min(filter(None, found), default=(piece.end, None))
             if short > piece.begin:

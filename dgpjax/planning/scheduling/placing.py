@@ -10,18 +10,9 @@ from dgpjax.planning.outcome.timetable import ratio
 from dgpjax.planning.project.rows import Row
 from dgpjax.planning.project.work_time import MINUTE, NO_TIME, WorkTime
 from dgpjax.planning.scheduling.activities import Activity, Done, Limit
-from dgpjax.planning.scheduling.clocks import Clocks
+from dgpjax.planning.scheduling.clocks import Clocks, Piece
 from dgpjax.planning.scheduling.prices import mean_rate, price, rates_of
-from dgpjax.planning.scheduling.teams import Demand, Team, base_of, remaining_of, window_of
-
-
-class Piece(NamedTuple):
-    """Work that is unbroken on the axis."""
-
-    start: datetime
-    finish: datetime
-    begin: int
-    end: int
+from dgpjax.planning.scheduling.teams import Team, base_of, remaining_of, window_of
 
 
 class Placed(NamedTuple):
@@ -56,23 +47,10 @@ def lay(team: Team, ready: datetime, clocks: Clocks) -> Placed:
         own: list[Piece] = []
         for begin, end in demand.windows:
             last = demand.clock.finish_after(start, end)
-            own += pieces_of(demand, demand.clock.start_after(start, begin), last, clocks)
+            own += clocks.pieces(demand.clock, demand.clock.start_after(start, begin), last)
             finish = max(finish, last)
         pieces.append(tuple(own))
     return Placed(start, finish, team, tuple(pieces))
-
-
-def pieces_of(demand: Demand, start: datetime, finish: datetime, clocks: Clocks) -> list[Piece]:
-    begin, end, hours = clocks.position(start), clocks.position(finish), demand.clock
-    if hours is clocks.axis or hours is clocks.elapsed or hours.between(start, finish) == (end - begin) * MINUTE:
-        return [Piece(start, finish, begin, end)]
-    pieces: list[Piece] = []
-    for opens, closes in hours.shifts(start, finish):
-        begin, end = clocks.position(opens), clocks.position(closes)
-        if pieces and pieces[-1].end == begin:
-            opens, _, begin, _ = pieces.pop()
-        pieces.append(Piece(opens, closes, begin, end))
-    return pieces
 
 
 def start_for(team: Team, finish: datetime) -> datetime:

@@ -131,7 +131,7 @@ def _held(member: Assignment, project: Project) -> int:
     if not person.has_limit:
         is_ever_away = person.later_capacities or person.days_off or project.absences[person.name]
         return amount_of(member.units) if is_ever_away or person.hire_cost else 0
-    if project.hire and person.active and person.max_hires is None:
+    if project.problem or (project.hire and person.active and person.max_hires is None):
         return amount_of(member.units)
     hires = (person.max_hires or 0) if project.hire and person.active else 0
     return min(amount_of(member.units), most_of(person) + hires * WHOLE)

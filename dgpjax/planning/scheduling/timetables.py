@@ -9,8 +9,9 @@ from dgpjax.planning.project.project import Project
 from dgpjax.planning.project.rows import Assignment, Row
 from dgpjax.planning.project.work_time import NO_TIME, on_the_minute
 from dgpjax.planning.scheduling.activities import Done, Effort
+from dgpjax.planning.scheduling.clocks import Piece
 from dgpjax.planning.scheduling.network import Network
-from dgpjax.planning.scheduling.placing import Layout, Piece, Placed, wages_of
+from dgpjax.planning.scheduling.placing import Layout, Placed, wages_of
 from dgpjax.planning.scheduling.prices import price
 from dgpjax.planning.scheduling.spans import Spans
 from dgpjax.planning.scheduling.teams import Demand, Team, remaining_of, window_of
