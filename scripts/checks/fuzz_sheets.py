@@ -147,7 +147,7 @@ def xls_target(folder: Path) -> tuple[list[bytes], Callable[[bytes], None]]:
 
 
 def main() -> None:
-    targets = {
+    targets: dict[str, Callable] = {
         "csv": csv_target,
         "xlsx": partial(archive_target, "project.xlsx", sample_workbook),
         "ods": partial(archive_target, "project.ods", ods_bytes),

@@ -43,11 +43,11 @@ def project_outcomes(plan: Plan) -> tuple[ProjectOutcome, ...]:
     for subproject in (subproject for subproject in project.subprojects if subproject.name in project.row):
         before, slot = unlevelled.slots[subproject.name], plan.planned.slots[subproject.name]
         rows = [row.id for row in project.rows if row.project == subproject.name]
-        finishes = (max(table.slots[row].last_day for row in rows[1:]) for table in (plan.planned, unlevelled))
+        finish, due = (max(table.slots[row].last_day for row in rows[1:]) for table in (plan.planned, unlevelled))
         time = WorkTime((project.row[rows[-1]].calendar or project.calendar).hours_on)
         delay = ratio(time.between(before.finish, slot.finish), project.day)
         cost = sum((plan.planned.slots[row].cost for row in rows), Fraction(0))
-        outcomes.append(ProjectOutcome(subproject.name, slot.start, *finishes, delay, subproject.deadline, cost))
+        outcomes.append(ProjectOutcome(subproject.name, slot.start, finish, due, delay, subproject.deadline, cost))
     return tuple(outcomes)
 
 

@@ -124,7 +124,7 @@ class SharedPeople:
 
 def matched_names(resources: Sequence[Resource], known: Mapping[str, Resource]) -> dict[str, str]:
     """The name in `known` for each resource, or a new one. Two resources of one project never become one."""
-    free = {(name_key(name), resource.kind): name for name, resource in reversed(known.items())}
+    free = {(name_key(name), resource.kind): name for name, resource in reversed(list(known.items()))}
     names: dict[str, str] = {}
     for resource in resources:
         name = free.pop((name_key(resource.name), resource.kind), None)

@@ -5,7 +5,7 @@ the steps of the staffing/time curve, and explains a date that no hire keeps.
 """
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date, datetime, timedelta
@@ -80,7 +80,8 @@ class _Hiring:
         self._target: date = project.deadline
         self._needs = _largest_needs(plain.planned)
         self._crews = [name for name in self._needs if not project.resource[name].has_limit]
-        self._written_peaks = {name: _peak(plain.as_written or plain.planned, name) for name in self._crews}
+        self._peaks = _peaks(plain.planned)
+        self._written_peaks = _peaks(plain.as_written) if plain.as_written else self._peaks
         self._forced = dict(self._forced_hires())
 
     def plan(self) -> Plan:
@@ -114,10 +115,11 @@ class _Hiring:
             person = project.resource[name]
             changed[name] = replace(person.with_hires(count), max_hires=person.max_hires and person.max_hires - count)
         keeps_written = plain.as_written and plain.as_written.last_day <= self._target and not project.today
+        is_in_time = not self._late(plain)
         for name in self._crews:
             least = math.ceil(self._needs[name])
             # The peaks of any plan that is in time are enough.
-            peaks = [_peak(plain.planned, name)] * (not self._late(plain))
+            peaks = [self._peaks[name]] * is_in_time
             peaks += [self._written_peaks[name]] * bool(keeps_written)
             most = max(least, *peaks) - least if peaks else None
             changed[name] = replace(_sized(project.resource[name], least), max_hires=most)
@@ -125,7 +127,7 @@ class _Hiring:
 
     def _start(self) -> Timetable:
         planned = self._plain.planned
-        members = {name: _peak(planned, name) - math.ceil(self._needs[name]) for name in self._crews}
+        members = {name: self._peaks[name] - math.ceil(self._needs[name]) for name in self._crews}
         return replace(planned, hires={name: count for name, count in members.items() if count > 0})
 
     def _as_hired(self, found: Plan) -> Plan:
@@ -140,20 +142,19 @@ class _Hiring:
         project = replace(_with(self._project, sizes), hire=True)
         planned = replace(found.planned, project=project, hires=dict(added))
         curve = tuple(option._replace(timetable=planned) for option in found.curve if option.timetable is found.planned)
-        # What was proved holds only for the limits under which it was searched.
-        proved = {"least_cost": None, "soonest": None} if found.project.resources != project.resources else {}
-        return replace(
-            found, project=project, as_written=self._plain.as_written, planned=planned, curve=curve, **proved
-        )
+        if found.project.resources != project.resources:  # What was proved holds only under the limits of that search.
+            found = replace(found, least_cost=None, soonest=None)
+        return replace(found, project=project, as_written=self._plain.as_written, planned=planned, curve=curve)
 
     def _steps(self, found: Plan) -> Iterator[Plan]:
         """Plans with only some of the hires, of which the busiest come first."""
         project, hired = found.project, found.planned.hires
+        loads = _loads(found.planned)
         busy = [
             (time, name)
             for name, count in hired.items()
             if name not in self._crews
-            for time in _times_needed(found.planned, name, count)
+            for time in _times_needed(loads[name], _most(project.resource[name]), count)
         ]
         names = [name for _, name in sorted(busy, reverse=True)]
         counts = {round(len(names) * step / (_MOST_STEPS + 1)) for step in range(1, _MOST_STEPS + 1)} - {0, len(names)}
@@ -277,22 +278,24 @@ def _largest_needs(timetable: Timetable) -> dict[str, Fraction]:
     return {name: need for name, need in needs.items() if need}
 
 
-def _loads(timetable: Timetable, name: str) -> list[tuple[datetime, Fraction]]:
-    """How much of someone is at work from each moment on."""
-    changes: dict[datetime, Fraction] = {}
-    for person, units, start, finish in _work_to_do(timetable):
-        if person == name:
-            changes[start], changes[finish] = changes.get(start, 0) + units, changes.get(finish, 0) - units
-    moments = sorted(changes)
-    return list(zip(moments, accumulate(changes[moment] for moment in moments), strict=True))
+def _loads(timetable: Timetable) -> dict[str, list[tuple[datetime, Fraction]]]:
+    """How much of each person is at work from each moment on."""
+    changes: dict[str, dict[datetime, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
+    for name, units, start, finish in _work_to_do(timetable):
+        changes[name][start] += units
+        changes[name][finish] -= units
+    loads = defaultdict(list)
+    for name, own in changes.items():
+        moments = sorted(own)
+        loads[name] = list(zip(moments, accumulate(own[moment] for moment in moments), strict=True))
+    return loads
 
 
-def _peak(timetable: Timetable, name: str) -> int:
-    return math.ceil(max((load for _, load in _loads(timetable, name)), default=0))
+def _peaks(timetable: Timetable) -> Counter[str]:
+    return Counter({name: math.ceil(max(load for _, load in own)) for name, own in _loads(timetable).items()})
 
 
-def _times_needed(timetable: Timetable, name: str, count: int) -> Iterator[timedelta]:
-    """For how long each of someone's `count` hires is at work."""
-    loads, own = _loads(timetable, name), _most(timetable.project.resource[name])
+def _times_needed(loads: list[tuple[datetime, Fraction]], own: Fraction, count: int) -> Iterator[timedelta]:
+    """For how long each of `count` hires is at work, beside the `own` units that were there before."""
     for unit in range(count):
         yield sum((until - since for (since, load), (until, _) in pairwise(loads) if load > own + unit), NO_TIME)

@@ -14,7 +14,7 @@ from dgpjax.model.values import shown
 from dgpjax.planning.files.sheets.cells import words
 from dgpjax.planning.files.sheets.cells.dates import YEARS, Dates, ends_of, readings
 from dgpjax.planning.files.sheets.cells.links import Link
-from dgpjax.planning.files.sheets.cells.numbers import Length, Unit, unit_in
+from dgpjax.planning.files.sheets.cells.numbers import MAX_DAYS, Length, Unit, unit_in
 from dgpjax.planning.files.sheets.cells.words import ROW_TYPES
 from dgpjax.planning.files.sheets.grids.grid import Number, Value, text_of
 from dgpjax.planning.files.sheets.headers.kinds import ESTIMATES
@@ -22,8 +22,8 @@ from dgpjax.planning.files.sheets.headers.table import Row, Table
 from dgpjax.planning.findings import CellError, listed
 from dgpjax.planning.project.rows import Assignment, Crew
 
-MAX_DAYS_IN_ALL = 2_500_000
 NO_PROJECT = "No project"
+_NO_DATES: tuple[date | None, ...] = (None, None)
 _RANGE = re.compile(r"[0-9.]+ ?(?:[-–]|to) ?([0-9.]+ ?\D*)")
 
 
@@ -98,7 +98,7 @@ def read_entries(
         entry.start, entry.finish = row.attempt("start", dates.read, None), row.attempt("finish", dates.read, None)
         if not (entry.start or entry.finish):
             entry.start, entry.finish = row.attempt("dates", partial(_span, dates), periods(row))
-        first, last = row.attempt("deadline", partial(_span, dates), (None, None))
+        first, last = row.attempt("deadline", partial(_span, dates), _NO_DATES)
         entry.start, entry.deadline = entry.start or (first if last else None), last or first
         entry.has_written_start, entry.created = entry.start is not None, _created(row, dates)
         entry.effort = row.attempt("effort", effort, None)
@@ -112,9 +112,10 @@ def read_entries(
     _read_estimates(entries, table, week)
     for entry in entries:
         _settle_row(entry)
-    if (days := sum(int(entry.length.in_days(week)) for entry in entries if entry.length)) > MAX_DAYS_IN_ALL:
+    # The planner's limit is checked on the calendars, which for such lengths would take minutes to lay out.
+    if (days := sum(int(entry.length.in_days(week)) for entry in entries if entry.length)) > 10 * MAX_DAYS:
         raise InputError(
-            f"{table.place}: the tasks end to end take {days:,} days, past the limit of {MAX_DAYS_IN_ALL:,}; "
+            f"{table.place}: the tasks end to end take {days:,} days, far past the limit of {MAX_DAYS:,}; "
             "correct the durations, or split the project"
         )
     return entries

@@ -108,7 +108,7 @@ def _take_actual_dates(entry: Entry, week: Week) -> None:
 def _fill_in(entry: Entry, week: Week, table: Table) -> None:
     if entry.length is None and not (entry.start and entry.finish):
         if entry.effort is not None:
-            units = sum(part.units for part in entry.team if part.resource in entry.workers)
+            units = sum((part.units for part in entry.team if part.resource in entry.workers), Fraction(0))
             units += sum(crew.size for crew in entry.crews)
             entry.length = Length(entry.effort.in_days(len(week)) / (units or 1))
             entry.effort = None
