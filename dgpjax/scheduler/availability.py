@@ -13,6 +13,8 @@ from dgpjax.scheduler.table_shape import (
     IDLE_ROWS,
     NEVER,
     PROFILES,
+    QUAD,
+    QUADS,
     TIMELINE,
     TableShape,
     shared_times,
@@ -33,7 +35,7 @@ class Timeline(NamedTuple):
 
 class Units(NamedTuple):
     units: Array
-    """[row, byte]: a bit or a byte for each time unit."""
+    """[row, byte]: a bit or a byte for each time unit. Quads are [time unit, resource]."""
 
 
 class Steps(NamedTuple):
@@ -52,7 +54,9 @@ def pack_availability(problem: Problem, calendar: int, shape: TableShape, resour
     rows = [*problem.availability, *[_IDLE] * (resources + IDLE_ROWS - len(problem.resources))]
     if calendar == PROFILES:
         return _steps(problem, shape, rows)
-    return Units(np.stack([_units(row, shape.row_bytes, calendar == BITSETS) for row in rows]).view(np.int8))
+    if calendar == QUADS:
+        return Units(np.stack([_units(row, shape.row_bytes // QUAD, False) for row in rows[:QUAD]], axis=1))
+    return Units(np.stack([_units(row, shape.row_bytes, calendar == BITSETS) for row in rows]))
 
 
 def _timeline(problem: Problem, shape: TableShape, resources: int) -> Timeline:
@@ -72,4 +76,4 @@ def _steps(problem: Problem, shape: TableShape, rows: list[Availability]) -> Ste
 
 def _units(row: Availability, size: int, as_bits: bool) -> np.ndarray:
     free = row.free.astype(np.uint8).repeat(np.diff(row.times, append=8 * size if as_bits else size))
-    return np.packbits(free, bitorder="little") if as_bits else free ^ 128
+    return np.packbits(free, bitorder="little") if as_bits else free

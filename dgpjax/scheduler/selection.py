@@ -9,6 +9,8 @@ from dgpjax.scheduler.table_shape import (
     GRID,
     IDLE_ROWS,
     MOST_CAPACITY,
+    QUAD,
+    fits_gap_lists,
     is_everyday,
     row_bytes,
 )
@@ -22,7 +24,7 @@ _MOST_BYTES_A_TASK = 4096
 
 def jax_placer(problem: Problem) -> str:
     """For `jit`, `vmap` and GPUs."""
-    return "gaps" if problem.is_plain else "timeline"
+    return "gaps" if fits_gap_lists(problem) else "timeline"
 
 
 def cpu_placer(problem: Problem) -> str:
@@ -30,7 +32,7 @@ def cpu_placer(problem: Problem) -> str:
     resources = len(problem.resources)
     are_few = resources <= _MOST_LANE_RESOURCES or resources * len(problem.tasks) <= _MOST_LANE_OFFERS
     are_short = sum(len(resource.busy) for resource in problem.resources) <= _MOST_LANE_BOOKINGS
-    return "gaps" if are_few and are_short and problem.is_plain else scalar_placer(problem)
+    return "gaps" if are_few and are_short and fits_gap_lists(problem) else scalar_placer(problem)
 
 
 def scalar_placer(problem: Problem) -> str:
@@ -44,5 +46,5 @@ def scalar_placer(problem: Problem) -> str:
             and np.mean(table.duration) <= _MOST_MEAN_LENGTH[calendar]
             and rows * row_bytes(problem, calendar) <= _MOST_BYTES_A_TASK * max(len(problem.tasks), 32)
         ):
-            return name
+            return "quads" if calendar == GRID and len(problem.resources) <= QUAD else name
     return "profiles"

@@ -28,6 +28,7 @@ _PLACERS: dict[str, Placer] = {
     "timeline": timeline,
     "bitsets": scalar,
     "grid": scalar,
+    "quads": scalar,
     "profiles": scalar,
 }
 
@@ -36,7 +37,7 @@ def _placer(shape: Shape) -> Placer:
     return wide_gaps if shape.wide and shape.placer == "gaps" else _PLACERS[shape.placer]
 
 
-def prepare(shape: Shape, _: object = None) -> tuple[str, ...]:
+def prepare(shape: Shape) -> tuple[str, ...]:
     """Compile or load the machine code that a program for this shape calls, and return the names of those calls.
 
     It must precede loading a traced program; tracing does it too. Any thread may call it.
@@ -78,5 +79,5 @@ def working_bytes(shape: Shape, lanes: int) -> int:
         plans
         + 64 * lanes * shape.resources
         + 8 * (tables.steps + tables.slots)
-        + 2 * shape.resources * tables.row_bytes
+        + (1 + scalar.GROUPS[shape.placer]) * shape.resources * tables.row_bytes
     )

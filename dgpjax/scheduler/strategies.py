@@ -1,16 +1,14 @@
-"""How a gene ranks the resources that could do its task."""
+"""Genes: the rules by which a task's mode is chosen. Each rule gives every mode a score, and the least wins.
 
-from typing import NamedTuple
+Every placer works the scores out in the form that suits its loops, and `tests/reference.py` holds them all to one
+definition. The compiled placers import this file in a process that does not load JAX.
+"""
 
-import jax.numpy as jnp
+from typing import Any
+
 import numpy as np
-from jax import lax
-from jaxtyping import Bool, Float32, Int
 
-from dgpjax.kernels.axes import Array, Lanes
-from dgpjax.kernels.indexing import row, stored, take
 from dgpjax.model.result import STRATEGIES
-from dgpjax.scheduler.arrays import ProblemArrays
 
 FASTEST, CHEAPEST, EARLIEST_START, EARLIEST_FINISH, LEAST_TIME, LEAST_COST = range(len(STRATEGIES))
 NAMED = len(STRATEGIES)
@@ -21,62 +19,10 @@ PATIENT = ~8
 """The paced gene that goes by price and cares least for the finish."""
 
 
-class Request(NamedTuple):
-    """The task that each lane places next. `task` is a scalar where all lanes place the same one."""
-
-    task: Int[Array, "*#lanes"]
-    gene: Lanes
-    ready: Lanes
-    makespan: Lanes
-    excluded: Bool[Array, "resource lane"] | None
-    price: Float32[Array, "resource lane"] | None
-
-
-class Offer(NamedTuple):
-    """When a resource could do a task."""
-
-    resource: Array
-    length: Array
-    start: Array
-    finish: Array
-
-
-def _paced_score(problem: ProblemArrays, gene: Array, offer: Offer, price: Array) -> Array:
-    """The task's length, or that times the resource's price, plus 1/128 to 1 times its finish."""
+def paced_score(gene: Any, length: Any, priced_effort: Any, finish: Any) -> Any:
+    """For arrays: the task's length, or else its effort at the lane's prices, plus 1/128 to 1 times its finish."""
     code = ~gene.astype(np.int32)
     pace = (1 << (code & 7)).astype(np.float32) / 128
-    effort = offer.length.astype(np.float32) * jnp.where(code < 8, np.float32(1), price)
+    effort = code.__array_namespace__().where(code < 8, length.astype(np.float32), priced_effort)
     # The bits of a float that is not negative sort like the float, and always fit.
-    bits = lax.bitcast_convert_type(effort + offer.finish.astype(np.float32) * pace, np.int32)
-    return (bits >> 2).astype(problem.shape.money)
-
-
-def score(problem: ProblemArrays, request: Request, offer: Offer, worked: Array) -> Array:
-    """The least score wins. An excluded resource wins only if all that can do the task are excluded."""
-    shape, gene, makespan = problem.shape, request.gene, request.makespan
-    resource, length, start, finish = offer
-    delay = jnp.maximum(finish, makespan) - makespan
-    # Comparing relative to the resource stops XLA from storing the comparisons as bytes, which it reads slowly.
-    label = resource.astype(gene.dtype)
-    here = 0 if shape.wide else label
-
-    def is_gene(number: int) -> Array:
-        return gene - here == number - here
-
-    time = jnp.where(gene - label == NAMED, 0, finish + 1)
-    for strategy, rule in ((FASTEST, length), (EARLIEST_START, start), (EARLIEST_FINISH, finish), (LEAST_TIME, delay)):
-        time = jnp.where(is_gene(strategy), rule, time)
-    time = stored(time)  # in 16 bits, twice as many lanes go at once
-    wages = length.astype(shape.money) * take(problem.rate, resource)
-    hire = jnp.where((worked == 0) & (length > 0), take(problem.hire_cost, resource), 0)
-    extra_cost = delay.astype(shape.money) * problem.overhead + wages + hire
-    value = jnp.where(is_gene(LEAST_COST), extra_cost, jnp.where(is_gene(CHEAPEST), wages, time.astype(shape.money)))
-
-    def of_offered(table: Array) -> Array:
-        return table if resource.ndim else row(table, resource)
-
-    if request.price is not None:
-        value = jnp.where(gene - here < -here, _paced_score(problem, gene, offer, of_offered(request.price)), value)
-    if request.excluded is not None:
-        value = jnp.where(of_offered(request.excluded), value + shape.money(np.iinfo(shape.money).max // 2), value)
-    return jnp.where(length < 0, shape.unaffordable, value)
+    return (effort + finish.astype(np.float32) * pace).view(np.int32) >> 2

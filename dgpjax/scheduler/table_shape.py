@@ -11,13 +11,17 @@ NEVER = 2**31 - 1
 MOST_SHORTFALL = 2**30
 LINK_GROUP = 4
 """A task's links are padded to groups of this many, so that nearly all tasks take the same branches."""
+ROW_MARGIN = 256
+"""The time units past the latest finish that a calendar of bits or bytes may be read."""
 IDLE_ROWS = 4
 """Resources after the problem's own that are always free and cost nothing. They fill up a mode's uses."""
 
-TIMELINE, BITSETS, GRID, PROFILES = range(4)
-CALENDARS = {"timeline": TIMELINE, "bitsets": BITSETS, "grid": GRID, "profiles": PROFILES}
+TIMELINE, BITSETS, GRID, PROFILES, QUADS = range(5)
+CALENDARS = {"timeline": TIMELINE, "bitsets": BITSETS, "grid": GRID, "profiles": PROFILES, "quads": QUADS}
 """By the placer's name. The first is JAX's, and the others are scalar."""
-MOST_CAPACITY = {BITSETS: 1, GRID: 255}
+MOST_CAPACITY = {BITSETS: 1, GRID: 255, QUADS: 255}
+QUAD = 4
+"""The most resources that quads hold."""
 
 NOT_AT_ALL, FOR_ANYTHING, FOR_BOOKINGS = range(3)
 """What a task pauses for."""
@@ -26,6 +30,7 @@ BRIEF, ALWAYS, MIXED = range(3)
 The timeline asks only whether any pauses."""
 LONGEST_BRIEF = 32
 
+_MOST_LINK_WORDS = 64
 _MOST_EVERYDAY_TASKS = 128
 EVERYDAY_ROW_BYTES = 4096 + 64
 
@@ -55,6 +60,8 @@ class TableShape:
     row_bytes: int = 1
     has_extra: bool = False
     has_penalties: bool = False
+    dense_links: bool = False
+    """Tasks have so many predecessors that a bit for every task is faster than a list. `constrained` overrules it."""
 
 
 def fits_gap_lists(problem: Problem) -> bool:
@@ -75,7 +82,9 @@ def latest_finish(problem: Problem) -> int:
 
 def row_bytes(problem: Problem, calendar: int) -> int:
     """One cache line more than a power of two, so that the resources' rows do not compete for the same cache sets."""
-    return power_of_two(latest_finish(problem) + 256, 4096) // (8 if calendar == BITSETS else 1) + 64
+    if calendar == QUADS:  # Here the rows are those of the lanes that take turns, and more of each is in use.
+        return QUAD * power_of_two(latest_finish(problem) + ROW_MARGIN, 4096) + 17 * 64
+    return power_of_two(latest_finish(problem) + ROW_MARGIN, 4096) // (8 if calendar == BITSETS else 1) + 64
 
 
 def shared_times(problem: Problem, resources: np.ndarray | range) -> np.ndarray:
@@ -106,7 +115,7 @@ def _pausing(problem: Problem, calendar: int) -> int:
 
 
 def _team(problem: Problem, calendar: int, most_uses: int) -> int:
-    if calendar == GRID and len(problem.resources) <= IDLE_ROWS:
+    if calendar == QUADS:
         return power_of_two(len(problem.resources), 1)
     return int(calendar != TIMELINE and most_uses == 1)
 
@@ -120,6 +129,13 @@ def _is_constrained(problem: Problem) -> bool:
         or not all(isinstance(link, str) for link in task.after)
         for task in problem.tasks
     )
+
+
+def _has_dense_links(problem: Problem, calendar: int, tasks: int) -> bool:
+    """One instruction takes 32 tasks, which pays once a task has more than about one link for each word."""
+    words, links = tasks // 32, sum(len(task.after) for task in problem.tasks) / len(problem.tasks)
+    is_dense = links > max(LINK_GROUP, 0.75 * words) and words <= _MOST_LINK_WORDS
+    return is_dense and calendar != TIMELINE and not (_is_constrained(problem) or is_everyday(problem))
 
 
 def is_everyday(problem: Problem) -> bool:
@@ -144,6 +160,8 @@ def table_shape(problem: Problem, calendar: int, tasks: int, resources: int) -> 
     table = problem.mode_table
     if table.capacity.max(initial=0) > MOST_CAPACITY.get(calendar, NEVER):
         raise ValueError(f"this calendar holds capacities up to {MOST_CAPACITY[calendar]}")
+    if calendar == QUADS and len(problem.resources) > QUAD:
+        raise ValueError(f"this calendar holds {QUAD} resources")
     uses = np.maximum(np.diff(table.first_use), 1)
     links = np.array([len(task.after) for task in problem.tasks])
     modes, team = power_of_two(len(table.task), 4 * tasks), _team(problem, calendar, uses.max())
@@ -173,6 +191,7 @@ def table_shape(problem: Problem, calendar: int, tasks: int, resources: int) -> 
         links=power_of_two(links.sum() + LINK_GROUP * tasks, 16 * tasks),
         budgets=len(problem.budgets),
         team=team,
+        dense_links=_has_dense_links(problem, calendar, tasks),
         has_extra=problem.has_extra,
         has_penalties=problem.has_penalties,
         **sizes,

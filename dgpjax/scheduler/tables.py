@@ -6,11 +6,12 @@ import numpy as np
 
 from dgpjax.kernels.axes import Array
 from dgpjax.kernels.padding import offsets, padded
+from dgpjax.model.critical_path import shortest_durations
 from dgpjax.model.problem import Problem
 from dgpjax.model.values import WHOLE
 from dgpjax.scheduler.availability import Steps, Timeline, Units, pack_availability
 from dgpjax.scheduler.extras import Extras, pack_extras
-from dgpjax.scheduler.table_shape import IDLE_ROWS, LINK_GROUP, NEVER, TableShape, pauses_of
+from dgpjax.scheduler.table_shape import IDLE_ROWS, LINK_GROUP, NEVER, QUAD, QUADS, TableShape, pauses_of
 
 
 class Tasks(NamedTuple):
@@ -23,6 +24,8 @@ class Tasks(NamedTuple):
     penalty_rate: Array
     """0 where there is no penalty."""
     pauses: Array
+    shortest: Array
+    """The length of its shortest mode."""
     first_mode: Array
     """A task's modes run up to the next task's first, in the order of their labels."""
     mode_of: Array
@@ -38,6 +41,8 @@ class Links(NamedTuple):
     link_event: Array
     link_lag: Array
     link_to_finish: Array
+    link_bits: Array | None = None
+    """[task, word]: a bit for each predecessor, where the shape has `dense_links`."""
 
 
 class Modes(NamedTuple):
@@ -48,6 +53,8 @@ class Modes(NamedTuple):
     """The fixed cost on the scale of `Plans.price`: in time units at the highest rate."""
     extra_spend: Array
     """[mode, budget]: above the least that the task could spend."""
+    quad: Array | None
+    """For quads: the mode's amounts of the four resources, a byte each."""
 
 
 class Uses(NamedTuple):
@@ -89,6 +96,7 @@ def pack_tables(problem: Problem, calendar: int, shape: TableShape, tasks: int, 
         mode_cost=padded(table.cost[rows], shape.modes, money),
         fixed_effort=padded(_fixed_efforts(problem)[rows], shape.modes, np.float32),
         extra_spend=padded(extra_spend, shape.modes, money),
+        quad=padded(_quads(problem)[rows], shape.modes, np.int32) if calendar == QUADS else None,
     )
     mode_of, lead = np.full((2, tasks, shape.labels), -1, np.int32)
     cells, first_resource = (
@@ -119,6 +127,7 @@ def _tasks(problem: Problem, mode_of: np.ndarray, lead: np.ndarray, money: Any) 
         penalty_after=padded(after, size, np.int32),
         penalty_rate=padded(rate, size, money),
         pauses=padded(pauses_of(problem)[list(problem.order)], size, np.int8),
+        shortest=padded(np.array(shortest_durations(problem))[list(problem.order)], size, np.int32),
         first_mode=offsets((mode_of >= 0).sum(axis=1)),
         mode_of=mode_of,
         lead=lead,
@@ -139,7 +148,11 @@ def _links(problem: Problem, shape: TableShape, position: np.ndarray, tasks: int
     places = _places(first, counts)
     links.link_event[places] = 2 * position[before] + 1 - from_start
     links.link_lag[places], links.link_to_finish[places] = lag, to_finish
-    return links
+    if not shape.dense_links:
+        return links
+    follows = np.zeros((tasks, tasks), bool)
+    follows[np.arange(tasks).repeat(counts), position[before]] = True
+    return links._replace(link_bits=np.packbits(follows, axis=1, bitorder="little").view(np.int32))
 
 
 def _fixed_efforts(problem: Problem) -> np.ndarray:
@@ -150,6 +163,13 @@ def _fixed_efforts(problem: Problem) -> np.ndarray:
         costs = [mode.cost and money.units(mode.cost) / rate for mode in modes.values()]
         efforts[first_mode[task] : first_mode[task + 1]] = costs
     return efforts
+
+
+def _quads(problem: Problem) -> np.ndarray:
+    table = problem.mode_table
+    amounts = np.zeros((len(table.task), QUAD), np.uint8)
+    amounts[np.repeat(np.arange(len(amounts)), np.diff(table.first_use)), table.use_resource] = table.use_amount
+    return amounts.view(np.int32)[:, 0]
 
 
 def _uses(problem: Problem, shape: TableShape, rows: np.ndarray, resources: int) -> Uses:

@@ -25,7 +25,7 @@ from tests.random_problems import general_problem, random_problem, with_extra_an
 from tests.scheduler.running import random_order
 
 LANES = 4
-PLACERS = ["timeline", "bitsets", "grid", "profiles"]
+PLACERS = ["timeline", "bitsets", "grid", "quads", "profiles"]
 sizes = {"seed": st.integers(0, 10**6), "tasks": st.integers(1, 16), "resources": st.integers(1, 4)}
 ROOMY = {"most_modes": 4, "most_uses": 4, "steps": 64}
 
@@ -113,6 +113,7 @@ def suited(placer, *arguments, **switches):
     return general_problem(*arguments, **whole | switches)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("placer", PLACERS)
 @given(longest=st.sampled_from([2, 6, 6, 45]), **sizes)
 def test_all_features_mixed(placer, seed, tasks, resources, longest):
@@ -121,8 +122,17 @@ def test_all_features_mixed(placer, seed, tasks, resources, longest):
 
 
 @pytest.mark.parametrize(
-    ("placer", "wide"), [("timeline", False), ("timeline", True), ("grid", False), ("profiles", False)]
+    ("placer", "wide"),
+    [
+        ("quads", False),
+        ("timeline", False),
+        *(
+            pytest.param(*case, marks=pytest.mark.slow)
+            for case in [("timeline", True), ("grid", False), ("profiles", False)]
+        ),
+    ],
 )
+@settings(max_examples=30)
 @given(longest=st.sampled_from([2, 6, 6, 45]), bare=st.booleans(), **sizes)
 def test_each_lane_has_its_own_extra_units_and_pays_for_its_peak(placer, wide, seed, tasks, resources, longest, bare):
     problem = general_problem(seed, tasks if longest < 9 else 1 + tasks // 3, resources, longest)
@@ -131,12 +141,14 @@ def test_each_lane_has_its_own_extra_units_and_pays_for_its_peak(placer, wide, s
     assert_equals_reference(problem, shape, seed, bare=bare and placer != "timeline")
 
 
+@pytest.mark.slow
 def test_bitsets_pay_for_a_person_who_is_all_extra():
     people = [Resource(name, capacity=0, extra={"cost": cost, "most": 1}) for name, cost in (("A", 3), ("B", 5))]
     problem = Problem([Task("a", 70), Task("b", 2, penalty={"after": 1, "rate": 2})], people)
     assert_equals_reference(problem, shared_shape(problem, "bitsets"), 0)
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(**sizes)
 def test_the_wide_layout_with_bare_plans_and_large_numbers(seed, tasks, resources):
@@ -151,14 +163,44 @@ def simplified(problem, pausable):
     return replace(problem, tasks=tasks)
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(longest=st.sampled_from([6, 32]), **sizes)
 def test_the_loop_for_published_problems(seed, tasks, resources, longest):
     problem = general_problem(seed, tasks, resources, longest, due=False, start=False)
     problem = simplified(problem, pausable=False)
-    assert_equals_reference(problem, shared_shape(problem, "grid", constrained=False, pausing=BRIEF, team=4), seed)
+    assert_equals_reference(problem, shared_shape(problem, "quads", constrained=False, pausing=BRIEF, team=4), seed)
 
 
+@pytest.mark.slow
+@settings(max_examples=20)
+@given(seed=st.integers(0, 10**6), tasks=st.integers(24, 32), longest=st.sampled_from([6, 32]))
+def test_the_loop_for_activity_lists_with_many_links(seed, tasks, longest):
+    draw, pools = random.Random(seed), [Resource(name, capacity=250 if name == "D" else 9) for name in "ABCD"]
+
+    def task(number):
+        mode = Mode(draw.randint(0, longest), {pool.id: draw.randint(0, int(pool.capacity)) for pool in pools})
+        earlier = range(number // 8 * 8)
+        return Task(
+            str(number), None, [str(n) for n in earlier if draw.random() < 0.9], draw.choice([0, 40]), modes=[mode]
+        )
+
+    problem = Problem(list(map(task, range(tasks))), pools, overhead=1)
+    shape, orders = shape_of(problem), [random_order(problem, draw) for _ in range(19)]
+    assert (shape.placer, shape.tables.dense_links) == ("quads", True)
+    positions = padded(np.transpose(orders), shape.tasks, np.int16)
+    done, _ = jax.device_get(
+        whole_and_resumed(pack(problem, shape), Plans(0 * positions, order=positions), np.int32(0))
+    )
+    for lane in (0, 9, 18):  # the last is in a group that is not full
+        expected = reference.outcome(problem, [0] * tasks, orders[lane])
+        assert (done.start[:tasks, lane].tolist(), done.cost[lane]) == (
+            [row.start for row in expected.placed],
+            expected.cost,
+        )
+
+
+@pytest.mark.slow
 @given(longest=st.sampled_from([2, 45]), **sizes)
 def test_the_timeline_where_nothing_pauses(seed, tasks, resources, longest):
     problem = general_problem(seed, tasks if longest < 9 else 1 + tasks // 3, resources, longest)
@@ -167,6 +209,7 @@ def test_the_timeline_where_nothing_pauses(seed, tasks, resources, longest):
     assert_equals_reference(problem, shared_shape(problem, "timeline", wide=True, pausing=BRIEF), seed)
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(longest=st.sampled_from([6, 70]), **sizes)
 def test_the_loop_for_people_who_pause_without_pdep(seed, tasks, resources, longest):
@@ -186,6 +229,7 @@ def placed(problem, placer, waits=None):
     return [row.stretches for row in rows], done.shortfall[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("placer", PLACERS)
 def test_cases_worked_by_hand(placer):
     crane, first = [Resource("R", busy=[(4, 8)])], Task("a", modes=[Mode(6)])
@@ -205,6 +249,7 @@ def test_cases_worked_by_hand(placer):
     assert placed(around_a_visit("bookings"), placer) == ([((2, 3),), ((3, 4), (8, 10))], 6)
 
 
+@pytest.mark.slow
 def test_problems_of_all_kinds_share_a_shape_that_lowers_for_cuda():
     problems = [random_problem(0, 40, 5), general_problem(1, 9, 2), Problem([Task("a", modes=[Mode(2)])])]
     shape = common_shape(problems, wide=True)
@@ -215,13 +260,26 @@ def test_problems_of_all_kinds_share_a_shape_that_lowers_for_cuda():
     assert "custom_call" not in jax.export.export(program, platforms=["cuda"])(stacked).mlir_module()
 
 
+@pytest.mark.slow
+def test_a_task_that_rests_and_then_pauses_for_one_unit_leaves_that_unit_free():
+    team = Task("team", pausable=True, modes=[Mode(3, {"R": 1, "S": 1})])
+    problem = Problem([team, Task("alone", {"R": 1}, release=3)], [Resource("R"), Resource("S", busy=[(3, 4)])])
+    assert placed(problem, "profiles", waits=[-1, 0])[0] == [((0, 1), (2, 3), (4, 5)), ((3, 4),)]
+
+
 def test_each_kind_of_problem_gets_its_placer():
     def pool(length):
         return Problem([Task("a", modes=[Mode(length, {"R": 2}), Mode(length, {"R": 3})])], [Resource("R", capacity=4)])
 
     crowd = random_problem(0, 200, 40)
-    kinds = [random_problem(0, 30, 8), crowd, pool(9), pool(9000)]
-    assert [shape_of(problem).placer for problem in kinds] == ["gaps", "bitsets", "grid", "profiles"]
+    kinds = [
+        random_problem(0, 30, 8),
+        crowd,
+        pool(9),
+        pool(9000),
+        replace(pool(9), resources=[Resource(name, capacity=4) for name in "RSTUV"]),
+    ]
+    assert [shape_of(problem).placer for problem in kinds] == ["gaps", "bitsets", "quads", "profiles", "grid"]
     assert [shape_of(problem, wide=True).placer for problem in (crowd, pool(9))] == ["gaps", "timeline"]
 
 

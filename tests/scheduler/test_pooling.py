@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -16,6 +17,7 @@ def schedule_pool(problems, genes):
     return schedule(by_lane(problems, LANES), Plans(genes))
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(seed=st.integers(0, 10**6))
 def test_each_lane_of_a_pool_schedules_its_own_problem(seed):

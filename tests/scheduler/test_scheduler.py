@@ -1,5 +1,6 @@
 import random
 from dataclasses import replace
+from itertools import product
 from unittest import mock
 
 import numpy as np
@@ -42,9 +43,13 @@ def assert_equals_reference(problem, arrays, seed, free_order=False, kernel=sche
         assert (done.cost[lane], done.makespan[lane]) == (cost, max(end for *_, end in placed))
 
 
-@layouts
-@pytest.mark.parametrize("rich", [False, True], ids=["plain", "pauses-and-lags"])
-@pytest.mark.parametrize("free_order", [False, True], ids=["fixed-order", "free-order"])
+@pytest.mark.parametrize(
+    ("wide", "rich", "free_order"),
+    [
+        pytest.param(*case, marks=() if case == (False, True, True) else pytest.mark.slow)
+        for case in product([False, True], repeat=3)
+    ],
+)
 @given(longest=st.sampled_from([1, 6, 70]), **sizes)
 def test_equals_the_reference(wide, rich, free_order, seed, tasks, resources, longest):
     problem = random_problem(seed, tasks, resources, longest, rich=rich)
@@ -56,12 +61,14 @@ def in_a_gpus_turns(arrays, plans):
         return schedule(arrays, plans)
 
 
+@pytest.mark.slow
 @given(longest=st.sampled_from([1, 6, 70]), rich=st.booleans(), **sizes)
 def test_the_long_turns_that_a_gpu_takes(seed, tasks, resources, longest, rich):
     problem = random_problem(seed, tasks, resources, longest, rich=rich)
     assert_equals_reference(problem, packed(problem, wide=True), seed, True, in_a_gpus_turns)
 
 
+@pytest.mark.slow
 @layouts
 @given(**sizes)
 def test_rates_in_the_millions_rank_and_add_up_exactly(wide, seed, tasks, resources):
@@ -69,6 +76,7 @@ def test_rates_in_the_millions_rank_and_add_up_exactly(wide, seed, tasks, resour
     assert_equals_reference(problem, packed(problem, wide, large_money=True, long_times=True), seed, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("free_order", [False, True], ids=["fixed-order", "free-order"])
 @settings(max_examples=12)
 @given(**sizes)
@@ -82,6 +90,7 @@ def test_long_calendars_are_searched_only_where_it_matters(free_order, seed, tas
     assert_equals_reference(problem, packed(problem, gaps=128), seed, free_order)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("tasks", "resources", "longest"), [(70, 19, 9), (12, 2, 9000)])
 def test_many_resources_and_long_tasks(tasks, resources, longest):
     problem = random_problem(1, tasks, resources, longest)

@@ -3,6 +3,7 @@
 from dgpjax.scheduler.scalar.calendar import count_units, first_run, first_units
 from dgpjax.scheduler.scalar.instructions import greater, lesser
 from dgpjax.scheduler.scalar.language import Call, by_variant, compiled
+from dgpjax.scheduler.scalar.unit_calendars import run_in_a_word
 from dgpjax.scheduler.table_shape import ALWAYS, BRIEF, FOR_BOOKINGS, NOT_AT_ALL
 
 Fit = tuple[int, int, int]
@@ -17,8 +18,16 @@ def _reaching(call: Call, bookings_only: bool, mode: int, time: int, floor: int,
 
 def _unbroken(call: Call, task: int, mode: int, ready: int, floor: int, wait: int) -> Fit:
     length = call.length[mode]
-    start = first_run(call, mode, greater(ready, floor - length), length)
+    start = first_run(call, mode, greater(ready, floor - length) if call.constrained else ready, length)
     return start, start, start + length
+
+
+@compiled
+def first_look(call: Call, mode: int, ready: int, floor: int) -> tuple[bool, int]:
+    """For a brief task: whether it fits in the first word of its calendar, and its start or where to look next."""
+    length = call.length[mode]
+    ready = greater(ready, floor - length) if call.constrained else ready
+    return run_in_a_word(call, mode, ready, length) if length else (True, ready)
 
 
 def _pausing(call: Call, task: int, mode: int, ready: int, floor: int, wait: int) -> Fit:

@@ -11,7 +11,7 @@ from numba.extending import intrinsic
 from dgpjax.scheduler.scalar.language import BYTE, WORD
 
 _BIT, _INT = ir.IntType(1), ir.IntType(32)
-_BYTES, _BITS = ir.VectorType(BYTE, 64), ir.VectorType(_BIT, 64)
+_BYTES = ir.VectorType(BYTE, 64)
 
 
 def _instruction(result: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -133,29 +133,89 @@ def copy_bytes(builder: Any, target: Any, to: Any, source: Any, start: Any, coun
     cgutils.raw_memmove(builder, _at(builder, target, to), _at(builder, source, start), count, 1)
 
 
-def _repeated(builder: Any, amount: Any) -> Any:
-    first = builder.insert_element(_BYTES(None), builder.trunc(amount, BYTE), WORD(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_INT, 64)(None))
+@_instruction(types.none)
+def zero_between(builder: Any, start: Any, end: Any) -> None:
+    cgutils.memset(builder, start, builder.sub(builder.ptrtoint(end, WORD), builder.ptrtoint(start, WORD)), 0)
+
+
+def _repeated(builder: Any, amount: Any, count: int = 64, kind: Any = BYTE) -> Any:
+    first = builder.insert_element(ir.VectorType(kind, count)(None), builder.trunc(amount, kind), WORD(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INT, count)(None))
+
+
+def _as_mask(builder: Any, word: Any, count: int) -> Any:
+    return builder.bitcast(builder.trunc(word, ir.IntType(count)), ir.VectorType(_BIT, count))
 
 
 @_instruction(types.int64)
 def bytes_below(builder: Any, table: Any, byte: Any, bound: Any) -> Any:
-    """A bit for each of 64 signed bytes."""
+    """A bit for each of 64 bytes."""
     values = builder.load(_at(builder, table, byte, _BYTES), align=1)
-    return builder.bitcast(builder.icmp_signed("<", values, _repeated(builder, bound)), WORD)
+    return builder.bitcast(builder.icmp_unsigned("<", values, _repeated(builder, bound)), WORD)
 
 
 @_instruction(types.int64)
-def least_changed_byte(builder: Any, table: Any, original: Any, byte: Any) -> Any:
-    """The least of 64 signed bytes that differ from the original's, or 127 if none does."""
+def quads_with_room(builder: Any, table: Any, byte: Any, needs: Any) -> Any:
+    """A bit for each of 64 groups of four bytes, set where no byte is below its own of the four in `needs`."""
+    as_bytes, as_quads = ir.VectorType(BYTE, 256), ir.VectorType(_INT, 64)
+    free = builder.load(_at(builder, table, byte, as_bytes), align=1)
+    needed = builder.bitcast(_repeated(builder, needs, 64, _INT), as_bytes)
+    lacking = builder.bitcast(_call(builder, "llvm.usub.sat.v256i8", needed, free, result=as_bytes), as_quads)
+    return builder.bitcast(builder.icmp_unsigned("==", lacking, as_quads(None)), WORD)
+
+
+@intrinsic
+def greatest_chosen(_: Any, table: Any, bits: Any, words: Any) -> Any:
+    """The greatest of 0 and those of a table's entries whose bits are set in so many 32-bit words."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        width = table.stored.bitwidth
+        kind = ir.VectorType(ir.IntType(width), 32)
+        rows, masks = builder.bitcast(arguments[0], kind.as_pointer()), builder.bitcast(arguments[1], _INT.as_pointer())
+        most = cgutils.alloca_once_value(builder, kind(None))
+        builder.store(kind(None), most)
+        with cgutils.for_range(builder, arguments[2]) as loop:
+            mask = builder.bitcast(builder.load(builder.gep(masks, [loop.index])), ir.VectorType(_BIT, 32))
+            chosen = builder.select(mask, builder.load(builder.gep(rows, [loop.index]), align=1), kind(None))
+            builder.store(_call(builder, f"llvm.umax.v32i{width}", builder.load(most), chosen, result=kind), most)
+        name = f"llvm.vector.reduce.umax.v32i{width}"
+        return builder.zext(_call(builder, name, builder.load(most), result=kind.element), WORD)
+
+    return types.int64(table, bits, words), lower
+
+
+@_instruction(types.int64)
+def raised_quad(builder: Any, quad: Any, by: Any, limits: Any) -> Any:
+    """Each of four bytes that is not 0, plus its entry of the 32-bit table `by`, up to its entry of `limits`."""
+    four, wide = ir.VectorType(BYTE, 4), ir.VectorType(_INT, 4)
+    amounts = builder.zext(builder.bitcast(builder.trunc(quad, _INT), four), wide)
+    more, most = (builder.load(_at(builder, table, WORD(0), wide), align=4) for table in (by, limits))
+    raised = _call(builder, "llvm.smin.v4i32", builder.add(amounts, more), most, result=wide)
+    raised = builder.select(builder.icmp_unsigned("==", amounts, wide(None)), amounts, raised)
+    return builder.zext(builder.bitcast(builder.trunc(raised, four), _INT), WORD)
+
+
+@_instruction(types.int64)
+def least_changed_byte(builder: Any, table: Any, original: Any, byte: Any, where: Any) -> Any:
+    """Of those of 64 bytes whose bit is set, the least that differs from the original's, or 255 if none does."""
     now, before = (builder.load(_at(builder, each, byte, _BYTES), align=1) for each in (table, original))
-    changed = builder.select(builder.icmp_signed("!=", now, before), now, _repeated(builder, WORD(127)))
-    return builder.sext(_call(builder, "llvm.vector.reduce.smin.v64i8", changed, result=BYTE), WORD)
+    counts = builder.and_(builder.icmp_unsigned("!=", now, before), _as_mask(builder, where, 64))
+    changed = builder.select(counts, now, _repeated(builder, WORD(255)))
+    return builder.zext(_call(builder, "llvm.vector.reduce.umin.v64i8", changed, result=BYTE), WORD)
 
 
-@_instruction(types.none)
-def subtract_from_bytes(builder: Any, table: Any, byte: Any, amount: Any, where: Any) -> None:
-    """From those of 64 bytes whose bit is set."""
-    address = _at(builder, table, byte, _BYTES)
-    amounts = builder.and_(builder.sext(builder.bitcast(where, _BITS), _BYTES), _repeated(builder, amount))
-    builder.store(builder.sub(builder.load(address, align=1), amounts), address, align=1)
+def _subtracting(count: int, entry: Any) -> Any:
+    def subtract(builder: Any, table: Any, byte: Any, amount: Any, where: Any) -> None:
+        """From those of `count` entries whose bit is set."""
+        kind = ir.VectorType(entry, count)
+        amounts = builder.and_(
+            builder.sext(_as_mask(builder, where, count), kind), _repeated(builder, amount, count, entry)
+        )
+        address = _at(builder, table, byte, kind)
+        builder.store(builder.sub(builder.load(address, align=1), amounts), address, align=1)
+
+    return _instruction(types.none)(subtract)
+
+
+subtract_from_32_bytes, subtract_from_64_bytes = _subtracting(32, BYTE), _subtracting(64, BYTE)
+subtract_from_quads = _subtracting(16, _INT)

@@ -16,6 +16,7 @@ from numba.extending import (
     infer_getattr,
     lower_builtin,
     lower_getattr_generic,
+    lower_setattr_generic,
     models,
     overload,
     register_jitable,
@@ -23,7 +24,7 @@ from numba.extending import (
     type_callable,
 )
 
-from dgpjax.scheduler.scalar.signature import NUMBERS, Variant, operands, results
+from dgpjax.scheduler.scalar.signature import NUMBERS, VIEWS, Variant, operands, results
 
 Call = Any
 """In compiled code: the numbers and buffers of `signature`, and as constants the traits of the variant."""
@@ -56,6 +57,7 @@ class CallType(types.Type):
         self.constants = variant._asdict() | {"fast_deposit": fast_deposit}
         tables = {name: TableType(dtype) for name, dtype in (operands(variant) | results(variant)).items()}
         self.fields = dict.fromkeys(NUMBERS, types.int64) | tables
+        self.fields |= {view: tables[whole] for view, whole in VIEWS.items() if whole in tables}
         super().__init__(f"Call[{variant.name}_{fast_deposit}]")
 
 
@@ -78,6 +80,13 @@ def _read_field(context: Any, builder: Any, call: CallType, value: Any, name: st
     return builder.load(field_address(context, builder, call, value, name))
 
 
+@lower_setattr_generic(CallType)
+def _write_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    call, given = signature.args
+    value = context.cast(builder, arguments[1], given, call.fields[name])
+    builder.store(value, field_address(context, builder, call, arguments[0], name))
+
+
 def field_address(context: Any, builder: Any, call: CallType, value: Any, name: str) -> Any:
     word = builder.gep(builder.bitcast(value, WORD.as_pointer()), [WORD(list(call.fields).index(name))])
     return builder.bitcast(word, context.get_value_type(call.fields[name]).as_pointer())
@@ -97,6 +106,17 @@ def _type_read(_: Any) -> Any:
 @type_callable(operator.setitem)
 def _type_write(_: Any) -> Any:
     return lambda table, index, value: types.none if isinstance(table, TableType) else None
+
+
+@type_callable(operator.add)
+def _type_rest(_: Any) -> Any:
+    return lambda table, index: table if isinstance(table, TableType) else None
+
+
+@lower_builtin(operator.add, TableType, types.Integer)
+def _rest(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """As in C, `table + index` is the table from that entry on."""
+    return builder.bitcast(_element(context, builder, signature, arguments), BYTE.as_pointer())
 
 
 @lower_builtin(operator.getitem, TableType, types.Integer)

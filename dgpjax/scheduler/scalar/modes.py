@@ -18,4 +18,4 @@ def need(call: Call, use: int) -> int:
     if not call.has_extra:
         return call.use_amount[use]
     resource = call.use_resource[use]
-    return lesser(call.use_amount[use] + call.withheld_now[resource], call.capacity[resource])
+    return lesser(call.use_amount[use] + call.withheld[resource], call.capacity[resource])

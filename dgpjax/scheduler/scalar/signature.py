@@ -6,7 +6,7 @@ import numpy as np
 
 
 class Variant(NamedTuple):
-    """All that the machine code depends on. Sizes are not part of it. `TableShape` explains the traits."""
+    """All that the machine code depends on. Most sizes are not part of it. `TableShape` explains the traits."""
 
     calendar: int
     pausing: int
@@ -18,6 +18,8 @@ class Variant(NamedTuple):
     managed: bool = False
     """Managers choose the tasks and modes, in place of plans."""
     has_extra: bool = False
+    link_words: int = 0
+    """Of 32 tasks each, where links are dense; 0 where they are listed."""
 
     @property
     def name(self) -> str:
@@ -26,15 +28,18 @@ class Variant(NamedTuple):
 
 NUMBERS = (
     "lanes",
+    "group",  # the lanes that take turns, each with working memory of its own
     "tasks",
     "labels",
     "rows",  # resources, with the idle ones
     "row_bytes",
+    "calendar_bytes",  # of all rows, for one lane
     "budgets",
     "budget_count",  # without the padding
     "latest_ready",
     "known",  # the positions that the prefix holds
     "stop",
+    "has_choices",  # some task has several modes
     "has_order",
     "has_waits",
     "has_prices",
@@ -43,6 +48,19 @@ NUMBERS = (
     "slots",  # of a manager's heap
 )
 """The entries of the first operand."""
+TURN_COLUMNS = 8
+EVENT_MARGIN = 32
+"""A lane's events are followed by the one at time 0, and then fill up a cache line."""
+VIEWS = {
+    "free_units": "all_free_units",
+    "event": "all_events",
+    "budget_left": "all_budgets_left",
+    "last_finish": "all_last_finishes",
+    "withheld": "all_withheld",
+    "excluded": "all_excluded",
+    "price": "all_prices",
+}
+"""The part of each of these buffers that belongs to the lane at hand."""
 _MANAGERS = {
     **dict.fromkeys(("first_successor", "of_problem", "of_task", "of_mode", "of_resource"), np.int32),
     **dict.fromkeys(("successor", "by_rank", "question"), np.int16),
@@ -52,18 +70,19 @@ _MANAGERS_WORK = ("order", "waiting", "ready", "answers", "prospects", "fit_star
 
 
 def operands(variant: Variant) -> dict[str, type]:
-    """The rest: fields of `Tables`, then each lane's plan and prefix as [lane, ...]."""
+    """The rest: fields of `Tables`, then the plans and the prefix, as [position, lane] or [lane, resource]."""
     time, money = _kinds(variant)
     plans = {
-        **{"genes": np.int16, "order": np.int16, "wait": time, "excluded": np.int8, "price": np.float32},
+        **{"genes": np.int16, "order": np.int16, "wait": time, "all_excluded": np.int8, "all_prices": np.float32},
         **{"known_mode": np.int16, "known_start": time, "known_finish": time},
     }
     return {
         **dict.fromkeys(("release", "fixed_start", "due", "first_link", "link_lag", "first_mode"), np.int32),
-        **dict.fromkeys(("penalty_after", "capacity", "withheld"), np.int32),
-        **dict.fromkeys(("length", "first_use", "use_resource", "use_amount"), np.int32),
+        **dict.fromkeys(("shortest", "penalty_after", "capacity", "all_withheld"), np.int32),
+        **dict.fromkeys(("length", "first_use", "use_resource", "use_amount", "quad", "link_bits"), np.int32),
         **dict.fromkeys(("first_step", "step_time", "step_free", "first_slot"), np.int32),
-        **dict.fromkeys(("pauses", "link_to_finish", "units"), np.int8),
+        **dict.fromkeys(("pauses", "link_to_finish"), np.int8),
+        "units": np.uint8,
         **dict.fromkeys(("link_event", "label"), np.int16),
         **dict.fromkeys(("mode_cost", "extra_spend", "spare_budget", "hire_cost", "overhead", "penalty_rate"), money),
         **dict.fromkeys(("fixed_effort", "use_share"), np.float32),
@@ -73,14 +92,14 @@ def operands(variant: Variant) -> dict[str, type]:
 
 
 def results(variant: Variant) -> dict[str, type]:
-    """The schedules as [lane, ...], then working memory, which XLA provides so that the loop allocates nothing."""
+    """The schedules, then working memory, which XLA provides so that the loop allocates nothing."""
     time, money = _kinds(variant)
     return {
         **{"mode": np.int16, "start": time, "finish": time, "makespan": time},
-        **{"cost": money, "shortfall": np.int32, "last_finish": time},
-        **{"budget_left": money, "free_units": np.int8},
-        **dict.fromkeys(("event", "slot_time", "slot_free", "last_slot", "next_step", "cursor"), np.int32),
-        **dict.fromkeys(("least_free", "withheld_now", "least_so_far"), np.int32),
+        **{"cost": money, "shortfall": np.int32, "all_last_finishes": time},
+        **{"all_events": time, "all_budgets_left": money, "all_free_units": np.uint8},
+        **dict.fromkeys(("slot_time", "slot_free", "last_slot", "next_step", "cursor"), np.int32),
+        **dict.fromkeys(("turns", "least_free", "least_so_far"), np.int32),
         **dict.fromkeys(_MANAGERS_WORK if variant.managed else (), np.int32),
     }
 

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
-from jax import lax
 
 from dgpjax.kernels.axes import Array
 from dgpjax.kernels.indexing import count_up
@@ -16,6 +15,7 @@ from dgpjax.scheduler.strategies import (
     LEAST_COST,
     LEAST_TIME,
     NAMED,
+    paced_score,
 )
 
 
@@ -63,11 +63,7 @@ def _scores(gene: Array, offers: Offers, overhead: Array) -> Array:
         scores = jnp.where(gene == strategy, values.astype(money), scores)
     if offers.effort is None:
         return scores
-    pace = (1 << (~gene & 7)).astype(np.float32) / 128
-    paced = (
-        jnp.where(~gene < 8, offers.length.astype(np.float32), offers.effort) + offers.finish.astype(np.float32) * pace
-    )
-    return jnp.where(gene < 0, (lax.bitcast_convert_type(paced, np.int32) >> 2).astype(money), scores)
+    return jnp.where(gene < 0, paced_score(gene, offers.length, offers.effort, offers.finish).astype(money), scores)
 
 
 def chosen(gene: Array, offers: Offers, overhead: Array) -> Array:

@@ -9,12 +9,12 @@ import numpy as np
 from dgpjax.kernels.axes import Array, ByTask, Lanes, Scalar
 from dgpjax.kernels.indexing import greatest, loop, own, row, take, with_row
 from dgpjax.scheduler.arrays import ProblemArrays
+from dgpjax.scheduler.gaps.choice import Request
 from dgpjax.scheduler.gaps.narrow.calendars import Calendars, untouched
 from dgpjax.scheduler.gaps.narrow.task import place
 from dgpjax.scheduler.gaps.rules import total_cost
 from dgpjax.scheduler.links import greatest_over_links
 from dgpjax.scheduler.plans import Plans, Schedules
-from dgpjax.scheduler.strategies import Request
 
 LEAST_LANES = 128
 """LLVM unrolls a shorter lane loop before it would vectorise it, which is five times slower than padding."""

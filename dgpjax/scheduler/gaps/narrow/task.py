@@ -11,9 +11,9 @@ from jaxtyping import Int
 from dgpjax.kernels.axes import Array, ByResource, Lanes, Scalar
 from dgpjax.kernels.indexing import count_up, greatest, loop, row, stored, take, with_row
 from dgpjax.scheduler.arrays import ProblemArrays
+from dgpjax.scheduler.gaps.choice import Offer, Request, score
 from dgpjax.scheduler.gaps.narrow.calendars import Booking, Calendars, after_booking
 from dgpjax.scheduler.gaps.rules import if_it_fits
-from dgpjax.scheduler.strategies import Offer, Request, score
 
 
 class _Offers(NamedTuple):

@@ -8,11 +8,11 @@ from dgpjax.kernels.axes import Array, Lanes, Scalar
 from dgpjax.kernels.indexing import column, row, take
 from dgpjax.kernels.reductions import at_least_of
 from dgpjax.scheduler.arrays import ProblemArrays
+from dgpjax.scheduler.gaps.choice import Offer, Request, score
 from dgpjax.scheduler.gaps.rules import total_cost
 from dgpjax.scheduler.gaps.wide.calendars import Booking, Calendars, Need, booked, earliest_fits, untouched
 from dgpjax.scheduler.gaps.wide.waits import links_of, ready_after, waits_of
 from dgpjax.scheduler.plans import Plans, Schedules
-from dgpjax.scheduler.strategies import Offer, Request, score
 from dgpjax.scheduler.turns import in_turns, rows_of_turn
 
 _TASKS_A_TURN = 8

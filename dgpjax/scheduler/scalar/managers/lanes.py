@@ -2,9 +2,8 @@
 
 from dgpjax.scheduler import manager_columns as columns
 from dgpjax.scheduler.manager_columns import WINDOW
-from dgpjax.scheduler.scalar.choice import dates_missed
 from dgpjax.scheduler.scalar.instructions import as_float, greater, lesser, write_all
-from dgpjax.scheduler.scalar.lanes import begin_lane, end_lane, place
+from dgpjax.scheduler.scalar.lanes import begin_lane, end_lane, enter, place
 from dgpjax.scheduler.scalar.language import Call, compiled
 from dgpjax.scheduler.scalar.managers.offers import SEEN, Moment, best_offer
 from dgpjax.scheduler.scalar.managers.prospects import (
@@ -47,7 +46,7 @@ def _left(call: Call, count: int, nth: int, task: int) -> int:
 
 @compiled
 def _moment(
-    call: Call, lane: int, position: int, seen: int, makespan: int, path_end: int, urgent_end: int, work_left: int
+    call: Call, position: int, seen: int, makespan: int, path_end: int, urgent_end: int, work_left: int
 ) -> Moment:
     now, longest_tail, most_urgency = NEVER, 0, 0
     for nth in range(seen):
@@ -57,8 +56,8 @@ def _moment(
         urgency, now = of_task(call, task, columns.URGENCY), lesser(now, prospect(call, nth, SOONEST))
         path_end, urgent_end = greater(path_end, finish + tail), greater(urgent_end, finish + urgency)
         longest_tail, most_urgency = greater(longest_tail, tail), greater(most_urgency, urgency)
-    shortage, far = shortage_of(call, lane), 4 * call.of_problem[columns.REACH]
-    work_end = work_end_of(call, lane, now, makespan, work_left, shortage)
+    shortage, far = shortage_of(call), 4 * call.of_problem[columns.REACH]
+    work_end = work_end_of(call, now, makespan, work_left, shortage)
     margin = lesser(call.of_problem[columns.DEADLINE] - greater(path_end, work_end), far)
     pressure = greater(lesser(work_end - path_end, far), -far)
     write_all(call.answers, 0, (position, seen, pressure, shortage, margin, call.of_problem[columns.OVERHEAD]))
@@ -77,26 +76,26 @@ def _chosen(call: Call, lane: int, moment: Moment) -> tuple[int, int]:
 
 @compiled
 def _manage_lane(call: Call, lane: int) -> None:
+    enter(call, lane, 0)
     begin_lane(call, lane)
-    count = makespan = cost = shortfall = path_end = urgent_end = 0
+    count = path_end = urgent_end = 0
     work_left = call.of_problem[columns.ALL_WORK]
-    for task in range(call.tasks):
-        call.order[lane * call.tasks + task] = 0
+    for cell in range(lane * call.tasks, (lane + 1) * call.tasks):
+        call.order[cell] = call.mode[cell] = call.start[cell] = call.finish[cell] = 0
     for task in range(call.stop):
         call.waiting[task] = of_task(call, task, columns.LINKS)
         count = _joined(call, count, task)
     for position in range(call.stop):
-        moment = _moment(call, lane, position, lesser(count, WINDOW), makespan, path_end, urgent_end, work_left)
+        moment = _moment(call, position, lesser(count, WINDOW), call.makespan[lane], path_end, urgent_end, work_left)
         nth, mode = _chosen(call, lane, moment)
         task, start, finish = prospect(call, nth, TASK), call.fit_start[mode], call.fit_finish[mode]
         call.order[lane * call.tasks + position] = task
-        cost += place(call, lane, lane * call.tasks + position, task, mode, start, start, finish)
-        makespan, shortfall = greater(makespan, finish), shortfall + dates_missed(call, task, start, finish)
+        place(call, lane, lane * call.tasks + position, task, mode, start, start, finish)
         path_end = greater(path_end, finish + of_task(call, task, columns.TAIL))
         urgent_end = greater(urgent_end, finish + of_task(call, task, columns.URGENCY))
         work_left -= of_task(call, task, columns.LEAST_WORK)
         count = _left(call, count, nth, task)
-    end_lane(call, lane, makespan, cost, shortfall)
+    end_lane(call, lane)
 
 
 @compiled

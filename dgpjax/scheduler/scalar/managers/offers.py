@@ -85,12 +85,12 @@ def _sliver(call: Call, moment: Moment, nth: int, mode: int, gap: int) -> int:
 
 
 @compiled
-def _staffing(call: Call, lane: int, mode: int) -> tuple[int, int, int, int]:
+def _staffing(call: Call, mode: int) -> tuple[int, int, int, int]:
     hire = supply = surplus = fullness = 0
     first, count = uses(call, mode)
     for use in range(first, first + count):
         resource, amount = call.use_resource[use], call.use_amount[use]
-        is_new = (amount > 0) & (call.last_finish[lane * call.rows + resource] == 0)
+        is_new = (amount > 0) & (call.last_finish[resource] == 0)
         hire += select(is_new, of_resource(call, resource, columns.HIRE), 0)
         supply += select(is_new, of_resource(call, resource, columns.SUPPLY), 0)
         surplus += select(is_new, of_resource(call, resource, columns.SURPLUS), 0)
@@ -101,12 +101,12 @@ def _staffing(call: Call, lane: int, mode: int) -> tuple[int, int, int, int]:
 
 
 @compiled
-def _offer_features(call: Call, lane: int, moment: Moment, nth: int, mode: int) -> tuple:
+def _offer_features(call: Call, moment: Moment, nth: int, mode: int) -> tuple:
     task, start, finish = prospect(call, nth, TASK), call.fit_start[mode], call.fit_finish[mode]
     reach, row = call.of_problem[columns.REACH], mode * columns.MODE_COLUMNS
     path = finish + of_task(call, task, columns.TAIL)
     urgent_end = greater(moment[URGENT_END], call.of_problem[columns.WORK_END])
-    hire, supply, surplus, fullness = _staffing(call, lane, mode)
+    hire, supply, surplus, fullness = _staffing(call, mode)
     before, after = lesser(start, reach), reach
     if call.length[mode]:
         before, after = free_before(call, mode, start, reach), free_after(call, mode, finish, reach)
@@ -161,7 +161,7 @@ def best_offer(call: Call, lane: int, moment: Moment, nth: int) -> tuple[int, fl
     base = weighted(as_float(0), call.weights, rule, features)
     winner, least_overdraft, least_missed, least = 0, 2**62, 0, base
     for mode in range(call.first_mode[task], call.first_mode[task + 1]):
-        score = weighted(base, call.weights, rule + _FIRST_OF_AN_OFFER, _offer_features(call, lane, moment, nth, mode))
+        score = weighted(base, call.weights, rule + _FIRST_OF_AN_OFFER, _offer_features(call, moment, nth, mode))
         overdrawn, missed = overdraft(call, mode), dates_missed(call, task, call.fit_start[mode], call.fit_finish[mode])
         wins_a_tie = (missed < least_missed) | (missed == least_missed) & (score < least)
         if (overdrawn < least_overdraft) | (overdrawn == least_overdraft) & wins_a_tie:

@@ -43,21 +43,21 @@ def fit_all_modes(call: Call, nth: int, task: int) -> None:
 
 
 @compiled
-def shortage_of(call: Call, lane: int) -> int:
+def shortage_of(call: Call) -> int:
     supply = call.of_problem[columns.FREE_STAFF]
     for resource in range(call.rows - IDLE_ROWS):
-        is_hired = call.last_finish[lane * call.rows + resource] > 0
+        is_hired = call.last_finish[resource] > 0
         supply += select(is_hired, of_resource(call, resource, columns.SUPPLY), 0)
     return greater(ONE - supply // (FINE_ONE // ONE), -ONE)
 
 
 @compiled
-def work_end_of(call: Call, lane: int, now: int, makespan: int, work_left: int, shortage: int) -> int:
+def work_end_of(call: Call, now: int, makespan: int, work_left: int, shortage: int) -> int:
     """When the work that is left would end, if it filled all idle time. While staff is short, everyone counts."""
     far = greater(greater(now, makespan), call.of_problem[columns.WORK_END])
     idle = staff = 0
     for resource in range(call.rows - IDLE_ROWS):
         capacity, is_free = of_resource(call, resource, columns.CAPACITY), not of_resource(call, resource, columns.HIRE)
-        if (capacity > 0) & (is_free | (shortage > 0) | (call.last_finish[lane * call.rows + resource] > 0)):
+        if (capacity > 0) & (is_free | (shortage > 0) | (call.last_finish[resource] > 0)):
             idle, staff = idle + lesser(idle_units(call, resource, capacity, now, far), MOST_IDLE_TIME), staff + 1
     return far + (work_left - idle) // greater(staff, 1)
