@@ -8,6 +8,12 @@ from dgpjax.model.problem import Problem
 def content_digest(problem: Problem) -> str:
     """Of all that a search sees except the deadline: no names, and no difference between two spellings."""
     money = problem.money
+    if (
+        problem.has_extra
+    ):  # Its own tables are cut to the units that could be used, which a later release may know better.
+        allowed = {resource.id: resource.allowed_extra for resource in problem.resources}
+        extras = list(allowed.values()), problem.extra_costs, money.unit.as_integer_ratio()
+        return _digest((content_digest(problem.with_extra(allowed)), *extras))
     parts: tuple = (
         problem.durations.tolist(),
         [sorted(map(tuple, links)) for links in problem.predecessors],
@@ -17,8 +23,12 @@ def content_digest(problem: Problem) -> str:
     )
     if not problem.is_plain:  # each version of the format adds its own parts, so that older digests stay
         parts += _general_parts(problem)
-    if problem.has_extra or problem.has_penalties:
-        parts += problem.most_extra, problem.extra_costs, sorted(problem.penalties.items())
+    if problem.has_penalties:
+        parts += (sorted(problem.penalties.items()),)
+    return _digest(parts)
+
+
+def _digest(parts: tuple) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 

@@ -1,7 +1,7 @@
 """The problem: tasks, resources and their calendars, validated on construction."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,6 +10,7 @@ from itertools import chain
 import numpy as np
 
 from dgpjax.model import limits
+from dgpjax.model.demand import Demand, demands
 from dgpjax.model.errors import InputError, ProblemError
 from dgpjax.model.intervals import Interval, merged
 from dgpjax.model.mode_table import ModeTable, mode_table
@@ -207,36 +208,24 @@ class Problem:
     @cached_property
     def least_extra(self) -> tuple[int, ...]:
         """By resource: the extra units that some task needs in every one of its modes."""
+        pairs = zip(self.resources, self._demands, strict=True)
         return tuple(
-            extra_for(replace(r, busy=()), [(0, 1, least)]) if r.extra else 0 for r, (least, _) in self._demands
+            extra_for(replace(r, busy=()), [(0, 1, demand.unavoidable)]) if r.extra else 0 for r, demand in pairs
         )
 
     @cached_property
     def most_extra(self) -> tuple[int, ...]:
-        """By resource: the extra units that are allowed, but no more than all its tasks could use at once."""
-        end = limits.MAX_TIME
+        """By resource: the extra units that are allowed, but no more than its tasks could use at once."""
+        pairs, end = zip(self.resources, self._demands, strict=True), limits.MAX_TIME
         return tuple(
-            min(r.allowed_extra, extra_for(r, [(0, end, most)])) if r.extra else 0 for r, (_, most) in self._demands
+            min(r.allowed_extra, extra_for(r, [(0, end, demand.at_once)])) if r.extra else 0 for r, demand in pairs
         )
 
     @cached_property
-    def _demands(self) -> list[tuple[Resource, tuple[int, int]]]:
-        """Each resource with the hundredths of it that one task cannot avoid, and that all tasks could use at once."""
-        least, most = Counter[str](), Counter[str]()
-        if self.has_extra:
-            is_worked, is_only = self.durations > 0, (self.durations >= 0).sum(axis=1, keepdims=True) == 1
-            least.update(
-                dict(zip(self.resource_index, (WHOLE * (is_worked & is_only).any(axis=0)).tolist(), strict=True))
-            )
-            most.update(dict(zip(self.resource_index, (WHOLE * is_worked.sum(axis=0)).tolist(), strict=True)))
-            for modes in self.usable_modes.values():
-                amounts = defaultdict(list)
-                for name, amount in chain.from_iterable(mode.held.items() for mode in modes.values()):
-                    amounts[name].append(hundredths(amount))
-                for name, by_mode in amounts.items():
-                    least[name] = max(least[name], min(by_mode) if len(by_mode) == len(modes) else 0)
-                    most[name] += max(by_mode)
-        return [(resource, (least[resource.id], most[resource.id])) for resource in self.resources]
+    def _demands(self) -> list[Demand]:
+        if not self.has_extra:
+            return [Demand(0, 0)] * len(self.resources)
+        return demands(self.durations, self.usable_modes, self.resource_index, self.order, self.constraints)
 
     def with_extra(self, units: Mapping[str, int]) -> "Problem":
         """The problem in which these extra units belong to the capacities, and no more can be added."""
