@@ -1,9 +1,12 @@
+from pathlib import Path
+
 import jax
 import numpy as np
 import pytest
 
 import dgpjax
 from dgpjax import functional as f
+from dgpjax import read
 from tests import reference
 from tests.random_problems import random_problem
 
@@ -14,6 +17,7 @@ def reference_cost(problem, strategies):
     return problem.money.amount(reference.schedule(problem, list(strategies[: len(problem.tasks)]))[1])
 
 
+@pytest.mark.slow
 def test_schedule_maps_over_strategies_and_over_problems():
     strategies = np.random.default_rng(0).integers(0, 6, (3, 50, 20))
     expected = np.array(
@@ -27,12 +31,20 @@ def test_schedule_maps_over_strategies_and_over_problems():
     assert np.array(by_problem(f.pack(PROBLEMS))) == pytest.approx(expected)
 
 
+def test_schedule_pays_for_peaks_and_penalties():
+    problem = read(Path(__file__).parent / "formats/staffing.json")
+    strategies = np.random.default_rng(0).integers(0, 6, (4, len(problem.tasks)))
+    expected = [reference_cost(problem, row) for row in strategies]
+    assert np.array(f.schedule(f.pack(problem), strategies).cost) == pytest.approx(expected)
+
+
 def test_decode_follows_dividing_points():
     heaps = f.Heap(np.array([[5, 2, 1, 1, 1, 0, 0], [9, 0, 0, 0, 0, 0, 0]]), np.array([[0, 1, 2, 3, 4, 0, 0]] * 2))
     decoded = jax.jit(jax.vmap(f.decode, (None, 0)))(f.pack(PROBLEMS[0]), heaps)
     assert decoded[:, :8].tolist() == [[3, 3, 4, 4, 4, 2, 2, 2], [0] * 8]
 
 
+@pytest.mark.slow
 def test_a_users_own_loop_evolves_many_runs():
     problem = PROBLEMS[1]
     arrays = f.pack(problem)
@@ -57,6 +69,7 @@ def test_a_users_own_loop_evolves_many_runs():
         assert last.best.cost[run] == pytest.approx(reference_cost(problem, reference.decode(tree, 20)))
 
 
+@pytest.mark.slow
 def test_costs_past_32_bits_ask_for_64():
     problem = dgpjax.Problem([dgpjax.Task("a", 1000)], [dgpjax.Resource("R", 5_000_000.01, 1)])
     with pytest.raises(dgpjax.InputError, match="jax_enable_x64"):

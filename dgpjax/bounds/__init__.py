@@ -1,6 +1,7 @@
 """Lower bounds on cost and makespan; docs/bounds.md explains them. The limits are the dues, starts and budgets."""
 
 import math
+import threading
 from dataclasses import dataclass, replace
 
 from dgpjax.bounds.clock import Clock
@@ -47,12 +48,15 @@ def quick_bound(problem: Problem) -> Bound:
     return _quick(tables, problem.deadline) or _impossible(_quick(tables.without_limits(), None))
 
 
-def strong_bound(problem: Problem, known_units: int | None = None, seconds: float | None = None) -> Bound:
+def strong_bound(
+    problem: Problem, known_units: int | None = None, seconds: float | None = None, stop: threading.Event | None = None
+) -> Bound:
     """`known_units` is the cost of a schedule that misses nothing; no dearer one needs to be considered.
 
     With `seconds` it gives the best that it has by then. Without, it does a fixed amount of work and repeats exactly.
+    Setting `stop` ends it as the time would.
     """
-    tables, clock = tables_of(problem), Clock(seconds)
+    tables, clock = tables_of(problem), Clock(seconds, stop)
     bound = _strong(tables, problem.deadline, known_units, clock)
     return bound or _impossible(_strong(tables.without_limits(), None, None, clock))
 

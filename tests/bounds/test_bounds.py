@@ -1,4 +1,5 @@
 import csv
+import threading
 from dataclasses import replace
 
 import pytest
@@ -23,6 +24,7 @@ def assert_is_valid(bound, cost, soonest, name):
     assert cost is None or (bound.cost_units <= cost and not bound.is_impossible), name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", WAYS)
 def test_no_bound_exceeds_the_optimum(monkeypatch, way):
     for name, value in WAYS[way].items():
@@ -36,13 +38,14 @@ def test_no_bound_exceeds_the_optimum(monkeypatch, way):
     assert right > 65
 
 
-def test_no_bound_exceeds_the_optimum_with_extra_units_and_penalties():
+@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 60), marks=pytest.mark.slow)])
+def test_no_bound_exceeds_the_optimum_with_extra_units_and_penalties(seeds):
     right = 0
-    for problem, cost, soonest in map(solved_with_extra, range(60)):
+    for problem, cost, soonest in map(solved_with_extra, seeds):
         for bound in (quick_bound(problem), strong_bound(problem), strong := strong_bound(problem, cost)):
             assert_is_valid(bound, cost, soonest, problem.name)
         right += strong.is_impossible or strong.cost_units == cost
-    assert right > 30
+    assert right > len(seeds) / 2
 
 
 @pytest.mark.parametrize(("deadline", "units"), [(None, 0), (14, 0), (13, 1), (8, 1), (7, 2), (6, 2)])
@@ -65,6 +68,14 @@ def test_the_bound_sees_that_short_gaps_are_useless_and_that_hiring_is_whole():
     assert quick_bound(problem).earliest_finish == 9
     assert strong_bound(problem).cost_units == 5 * 12 + 20 + 12
     assert strong_bound(problem, seconds=0) == quick_bound(problem)
+
+
+def test_a_stopped_bound_is_the_quick_one():
+    stop = threading.Event()
+    crowded = Problem([Task(name, 3) for name in "abcd"], [Resource(name, 1, 10, [(2, 3), (5, 6)]) for name in "RS"])
+    assert strong_bound(crowded, stop=stop) != quick_bound(crowded)
+    stop.set()
+    assert strong_bound(crowded, stop=stop) == quick_bound(crowded)
 
 
 def test_the_quick_bound_counts_a_resources_work_between_heads_and_tails():
@@ -96,6 +107,7 @@ def test_the_verdict_needs_no_deadline(due, status):
     assert with_bound(problem, run, quick_bound(problem)).status == status
 
 
+@pytest.mark.slow
 def test_the_benchmark_bounds_are_valid_and_close(shared):
     known = {row["name"]: row for row in csv.DictReader((shared / "bench/expected.csv").read_text().splitlines())}
     for problem in read_all(f"{shared}/bench/j*")[::8]:

@@ -97,6 +97,7 @@ def test_a_bound_at_hand_is_used():
     assert diagnose(Problem([Task("a", 3)], [ANN], 2), None, bound=Bound(0, 77)).earliest_possible == 77
 
 
+@pytest.mark.slow
 def test_nothing_that_can_be_done_is_called_impossible():
     for problem, cost, _ in map(solved, range(150)):
         diagnosis = diagnose(problem, None, bound=quick_bound(problem))

@@ -31,6 +31,7 @@ def crowded(seed):
     return Problem([task(t) for t in range(8)], pools, overhead=1, name=f"crowded{seed}", budgets={"cash": 13})
 
 
+@pytest.mark.slow
 def test_crowded_problems_are_mostly_proved_and_never_passed():
     pytest.importorskip("ortools")
     quick = strong = 0
@@ -56,6 +57,7 @@ def test_three_fixed_starts_cannot_share_two_people():
     assert not quick_bound(problem).is_impossible and strong_bound(problem).is_impossible
 
 
+@pytest.mark.slow
 def test_published_makespans_are_never_passed(shared):
     rows = csv.DictReader((shared / "classic/best_known.csv").read_text().splitlines())
     known, proved = {row["name"]: int(row["upper"]) for row in rows if row["set"] == "j30"}, 0

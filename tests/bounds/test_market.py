@@ -45,6 +45,7 @@ def assignment_lp(problem):
     return linprog(table.cost, *needs_and_supply(problem, HORIZON), shares, np.ones(len(problem.tasks))).fun
 
 
+@pytest.mark.slow
 def test_the_prices_bound_is_close_to_the_linear_programmes(monkeypatch, staffing):
     monkeypatch.setattr("dgpjax.bounds.strong._MANY_MODES", 0)
     bound, exact = strong_bound(staffing), assignment_lp(staffing)
@@ -61,6 +62,7 @@ def test_the_prices_prove_a_deadline_impossible(monkeypatch):
     assert strong_bound(problem).is_impossible and strong_bound(problem).earliest_finish == 50 + 200 * 2 // 10
 
 
+@pytest.mark.slow
 def test_an_allocation_fits_and_is_nearly_as_cheap_as_the_bound(staffing):
     table, allocation = staffing.mode_table, None
     needs, supply = needs_and_supply(staffing, HORIZON)
@@ -80,6 +82,7 @@ def test_a_price_is_what_a_time_unit_saves():
     assert np.bincount(problem.mode_table.label[allocation.modes]).tolist() == [20, 10]
 
 
+@pytest.mark.slow
 def test_rough_prices_of_many_resources_are_near_the_exact_ones(staffing):
     problem = replace(staffing, tasks=[replace(task, modes=task.modes[:-1]) for task in staffing.tasks])
     rough = time_prices(problem).at(np.array([160]))[0][:, 0]

@@ -49,6 +49,7 @@ def test_the_deadline_factor_counts_each_tasks_longest_usable_mode(tmp_path):
     assert read(saved(tmp_path, "a.mm", TEXTS[".mm"]), deadline_factor=0.5).deadline == (6 + 7 + 5) // 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".sm", ".rcp"])
 def test_a_single_mode_file_cut_at_any_byte_is_refused_or_the_same(tmp_path, suffix):
     whole, refused = read(saved(tmp_path, f"a{suffix}", TEXTS[suffix]), classic=True), 0
@@ -79,6 +80,7 @@ def test_the_samples_agree_with_the_psplib_package(tmp_path, suffix):
     assert_agrees_with_the_psplib_package(saved(tmp_path, f"a{suffix}", TEXTS[suffix]))
 
 
+@pytest.mark.slow
 def test_a_sample_of_the_shared_files_loads_and_agrees_with_the_psplib_package(shared):
     files = sorted(file for file in (shared / "data").rglob("*") if file.is_file())
     assert len(read_all(files[::5])) == len(files[::5])

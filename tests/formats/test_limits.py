@@ -41,6 +41,7 @@ OVERSIZED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OVERSIZED)
 def test_an_oversized_problem(tmp_path, name):
     message = refusal(tmp_path, "evolve", "--instances", saved(tmp_path, name, OVERSIZED[name]()))
@@ -58,6 +59,7 @@ def test_costs_that_would_overflow(tmp_path):
     assert "too large to add up exactly" in refusal(tmp_path, "evolve", "--instances", path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flag", ["--population", "--tree-height", "--runs", "--generations", "--resources"])
 def test_an_oversized_flag(tmp_path, flag):
     path = saved(tmp_path, "a.rcp", TEXTS[".rcp"])

@@ -32,7 +32,9 @@ def test_every_way_of_saving_reads_alike(tmp_path, suffix, saving):
     assert read(saved(tmp_path, f"données [1]/żółw{suffix.upper()}", SAVINGS[saving](TEXTS[suffix]))) == clean
 
 
-@formats
+@pytest.mark.parametrize(
+    "suffix", [pytest.param(name, marks=pytest.mark.slow if len(text) > 200 else ()) for name, text in TEXTS.items()]
+)
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_a_file_cut_at_any_byte_is_refused_or_the_same(tmp_path, suffix, encoding):
     content = TEXTS[suffix].encode(encoding)

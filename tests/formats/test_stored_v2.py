@@ -23,6 +23,7 @@ def test_a_general_problems_digest_never_changes():
     assert content_digest(read(RESULTS / "problems/general.json")) == "6077bf7d2facbe80744d7341a5059718"
 
 
+@pytest.mark.slow
 def test_a_genotype_gives_its_schedule_again(tmp_path, capsys):
     assert (
         main(["evaluate", "--instances", RESULTS / "problems/tight.json", "--genotypes", RESULTS, "--out", tmp_path])
@@ -34,6 +35,7 @@ def test_a_genotype_gives_its_schedule_again(tmp_path, capsys):
     assert "'dry'" in explanation and "'timber'" in explanation
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "method", "problem"),
     [

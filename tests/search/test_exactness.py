@@ -1,8 +1,10 @@
 """CP-SAT and the hybrid search against the true optimum."""
 
+from pathlib import Path
+
 import pytest
 
-from dgpjax import Link, Mode, Problem, Resource, Task, check, solve
+from dgpjax import Link, Mode, Problem, Resource, Task, check, read, solve
 from dgpjax.bounds import quick_bound
 from dgpjax.model.schedule import cost_units, misses
 from dgpjax.search.cpsat.solver import solve_exactly
@@ -32,13 +34,15 @@ def test_optima_worked_by_hand(name):
     assert starts.items() <= {placement.task: placement.start for placement in outcome.schedule}.items()
 
 
+@pytest.mark.slow
 def test_cpsat_equals_the_optimum():
     for problem, cost, _ in map(solved, range(200)):
         assert_is_optimum(problem, exactly(problem), cost)
 
 
-def test_cpsat_equals_the_optimum_with_extra_units_and_penalties():
-    for problem, cost, _ in map(solved_with_extra, range(60)):
+@pytest.mark.parametrize("seeds", [range(20), pytest.param(range(20, 100), marks=pytest.mark.slow)])
+def test_cpsat_equals_the_optimum_with_extra_units_and_penalties(seeds):
+    for problem, cost, _ in map(solved_with_extra, seeds):
         assert_is_optimum(problem, exactly(problem), cost)
 
 
@@ -49,6 +53,7 @@ def test_teams_whose_pauses_depend_on_their_extra_units_are_exact():
         assert_is_optimum(problem, exactly(problem), optimum(problem)[0])
 
 
+@pytest.mark.slow
 def test_teams_that_pause_for_bookings_are_exact():
     for seed in range(40):
         problem = paused_teams(seed)
@@ -75,6 +80,7 @@ def test_pausing_only_for_bookings_is_feasible_and_claims_nothing(monkeypatch):
     assert exactly(problem).schedule is None and not exactly(problem).proved_infeasible
 
 
+@pytest.mark.slow
 def test_a_known_schedule_is_a_whole_and_feasible_hint(monkeypatch):
     from ortools.sat.python import cp_model
 
@@ -103,6 +109,7 @@ def test_a_start_that_misses_a_date_is_not_taken_for_a_solution():
     assert [placement.start for placement in exactly(Problem(tasks, [Resource("R", 1)]), loose).schedule] == [2, 0]
 
 
+@pytest.mark.slow
 def test_the_methods_on_small_problems():
     problems = [random_problem(seed, 5, 3, 2, rich=False, deadline=6 + seed % 5) for seed in range(30)]
     hybrid, exact = (solve(problems, method=method, generations=3).runs for method in ("hybrid", "cpsat"))
@@ -115,3 +122,23 @@ def test_the_methods_on_small_problems():
             assert (
                 annealed.lower_bound <= annealed.cost == proved.cost == proved.lower_bound == problem.money.amount(cost)
             )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["hybrid", "cpsat"])
+def test_the_methods_reach_the_optimum_with_extra_units_and_penalties(method):
+    cases = [case for case in map(solved_with_extra, range(40)) if case[0].has_extra]
+    runs = solve([problem for problem, _, _ in cases], method=method, generations=3).runs
+    for (problem, cost, _), run in zip(cases, runs, strict=True):
+        assert run.meets_deadline == (cost is not None), problem.name
+        assert cost is None or run.lower_bound <= run.cost == problem.money.amount(cost), problem.name
+        assert check(problem.with_extra(run.extra), run.schedule) == [], problem.name
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["dgp", "ga", "mao", "greedy-time", "greedy-cost"])
+def test_the_papers_methods_pay_for_their_peaks(method):
+    problem = read(Path(__file__).parents[1] / "formats/staffing.json")
+    run = solve(problem, method=method, generations=2).best
+    assert run.extra and check(problem.with_extra(run.extra), run.schedule) == []
+    assert run.cost == problem.money.amount(cost_units(problem, run.schedule))
