@@ -5,6 +5,8 @@ import os
 import random
 import shutil
 import threading
+from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 
@@ -75,17 +77,25 @@ def usual(tmp_path_factory):
     return {command: outcome(tmp_path_factory.mktemp(command), command)[0] for command in COMMANDS}
 
 
-def broken(folder, package, source):
-    (folder / "broken" / package).mkdir(parents=True)
-    (folder / "broken" / package / "__init__.py").write_text(source)
-    return {"PYTHONPATH": os.pathsep.join(map(str, (folder / "broken", ROOT)))}
+def with_package(folder, package, source):
+    (folder / "packages" / package).mkdir(parents=True)
+    (folder / "packages" / package / "__init__.py").write_text(source)
+    return {"PYTHONPATH": os.pathsep.join(map(str, (folder / "packages", ROOT)))}
+
+
+def with_zstandard(folder):
+    """With it, JAX's own cache has no checksum. Where it is not installed, a stand-in has that trait alone."""
+    if found := find_spec("zstandard"):
+        return {"PYTHONPATH": os.pathsep.join(map(str, (Path(found.origin).parents[1], ROOT)))}
+    source = "class ZstdCompressor: compress = decompress = staticmethod(bytes)\nZstdDecompressor = ZstdCompressor"
+    return with_package(folder, "zstandard", source)
 
 
 FAULTS = {
     "missing": lambda _: {"prelude": "import sys; sys.modules['numba'] = None"},
-    "unimportable": lambda folder: broken(folder, "numba", "raise ImportError('Numba needs another NumPy')"),
-    "crashing": lambda folder: broken(folder, "numba", "import os; os._exit(134)"),
-    "no llvmlite": lambda folder: broken(folder, "llvmlite", "raise OSError('cannot load the library')"),
+    "unimportable": lambda folder: with_package(folder, "numba", "raise ImportError('Numba needs another NumPy')"),
+    "crashing": lambda folder: with_package(folder, "numba", "import os; os._exit(134)"),
+    "no llvmlite": lambda folder: with_package(folder, "llvmlite", "raise OSError('cannot load the library')"),
     "no jit": lambda _: {"NUMBA_DISABLE_JIT": "1"},
     "generic": lambda _: {"NUMBA_CPU_NAME": "generic"},
 }
@@ -109,7 +119,7 @@ def test_a_command_gives_its_usual_result_without_a_working_numba(tmp_path, usua
 @pytest.mark.parametrize("command", ["evolve", "plan"])
 def test_every_damaged_entry_is_replaced_and_none_is_run(tmp_path, usual, command):
     """The entries are the command's own, taken from the tests' cache as it reads them."""
-    environment = {"DGPJAX_CACHE_DIR": str(tmp_path / "cache")}
+    environment = {"DGPJAX_CACHE_DIR": str(tmp_path / "cache"), **with_zstandard(tmp_path)}
     borrowing = f"""
 import pathlib, shutil
 from dgpjax.formats import cache
