@@ -16,7 +16,7 @@ from dgpjax.model.result import Result, Run
 from dgpjax.runner.checkpoints import snapshots
 from dgpjax.runner.checkpoints.keeper import SAVE_SECONDS, Keeper
 from dgpjax.runner.checkpoints.manifest import Manifest
-from dgpjax.runner.execution import batches
+from dgpjax.runner.execution import batches, programs
 from dgpjax.runner.execution.batches import Share
 from dgpjax.runner.execution.cluster import Cluster
 from dgpjax.runner.execution.device_choice import DeviceChoice
@@ -191,6 +191,8 @@ class _Search:
 
         def tick() -> None:
             self.show(share_done)
+            if programs.is_compiling():
+                self.keeper.use_spare_time()
             if self.watcher.on_progress:
                 self.watcher.on_progress(share_done(), jobs)
 

@@ -163,8 +163,13 @@ def classic(windows: Windows) -> None:
     on_both(windows, "evolve", "--instances", EXAMPLE, "--classic", "--generations", 2, out="lists", file="summary.csv")
 
 
+def plan_with_a_search(windows: Windows) -> None:
+    windows.dgpjax("example", "demo")
+    on_both(windows, "plan", "demo", "--generations", 1, out="searched", file="schedule.csv")
+
+
 def plan_with_the_workbook_open(windows: Windows) -> None:
-    plan = "plan", SAMPLE, "--generations", 2
+    plan = "plan", SAMPLE
     on_both(windows, *plan, out="plan", file="schedule.csv")
     before = {path: path.read_bytes() for path in Path("plan").iterdir()}
     with windows.holding("plan/schedule.xlsx"):
@@ -248,6 +253,7 @@ CHECKS: list[Callable[[Windows], None]] = [
     file_held_for_a_moment,
     evolve_and_resume,
     classic,
+    plan_with_a_search,
     plan_with_the_workbook_open,
     app,
 ]

@@ -20,7 +20,7 @@ from tests.test_structure import LAYERS
 SAID = "the compiled scheduler cannot be used"
 COMMANDS = {
     "evolve": ["evolve", "--instances", EXAMPLES[0], "--classic", "--generations", 2, "--no-checkpoint"],
-    "plan": ["plan", ROOT / "docs/samples/office-move.xml", "--generations", 2],
+    "plan": ["plan", EXAMPLES[0], "--classic", "--generations", 2],
     "manager": ["evaluate", "--instances", EXAMPLES[0], "--manager", "default"],
 }
 

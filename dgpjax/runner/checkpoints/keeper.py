@@ -46,6 +46,10 @@ class Keeper:
         scope.enter_context(self._checkpoints.locked())
         return self._checkpoints.begin(wanted, self._resume)
 
+    def use_spare_time(self) -> None:
+        if self._checkpoints:
+            orbax_store.import_early()
+
     def load(self, batch: int) -> Snapshot | None:
         return self._checkpoints.load(batch) if self._checkpoints else None
 

@@ -48,6 +48,13 @@ def _quietly() -> Iterator[None]:
         tasks.removeFilter(is_not_orbax)
 
 
+def import_early() -> None:
+    """Importing orbax takes a second, which the first save would otherwise wait for."""
+    if "orbax.checkpoint" not in sys.modules:
+        with _quietly():
+            import orbax.checkpoint  # noqa: F401
+
+
 @contextmanager
 def _checkpointer() -> Iterator[Any]:
     with _quietly():

@@ -34,6 +34,7 @@ _CPU_OPTIONS = {
 }
 _programs: dict[Hashable, Any] = {}
 _compiling: dict[Hashable, threading.Lock] = {}
+_in_the_compiler: list[Any] = []
 
 
 class Arguments(NamedTuple):
@@ -148,6 +149,11 @@ def program_count() -> int:
     return len(_programs)
 
 
+def is_compiling() -> bool:
+    """Whether XLA is compiling for some thread. It needs no interpreter for that, so others can use the time."""
+    return bool(_in_the_compiler)
+
+
 def _once(key: Hashable, build: Callable[[], Any]) -> Any:
     """Threads that need the same program wait for the first, and different programs compile side by side."""
     if (program := _programs.get(key)) is None:
@@ -187,11 +193,11 @@ def _executable(program: Kernel, arguments: tuple, device: Any, options: dict | 
         # With the unused arguments left out, two programs that read different ones could have the same text.
         lowered = jax.jit(program, in_shardings=sharding, out_shardings=sharding, keep_unused=True).lower(*arguments)
     if not cache.cache_folder():
-        return lowered.compile(options)
+        return _compile(lowered, options)
     key = cache.digest(lowered.as_text(), _compiler(device), options)
     name = f"{program.__name__.strip('<>')}-{key}.xla"
     if not (executable := _loaded(name, inputs, lowered.out_tree, device)):
-        executable = lowered.compile(options)
+        executable = _compile(lowered, options)
         if jax.config.values["jax_compilation_cache_dir"]:
             return executable  # It may come from the caller's cache, and XLA saves a loaded one without its code.
         with suppress(ValueError, NotImplementedError, jax.errors.JaxRuntimeError):  # Some back ends cannot save one.
@@ -200,6 +206,14 @@ def _executable(program: Kernel, arguments: tuple, device: Any, options: dict | 
     if shortcut and _is_literal(entry):
         cache.write_entry(shortcut, entry.encode())
     return executable
+
+
+def _compile(lowered: Any, options: dict | None) -> Any:
+    _in_the_compiler.append(lowered)
+    try:
+        return lowered.compile(options)
+    finally:
+        _in_the_compiler.remove(lowered)
 
 
 def _is_literal(text: str) -> bool:
