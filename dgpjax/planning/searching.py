@@ -88,8 +88,10 @@ class Search:
             return SearchModel(network, project.problem, axis, MAX_HORIZON + MAX_TIME)
 
         def reference() -> Layout:
-            is_dated = network.leaving or any(t.is_priced_by_date for a in network.activities for t in a.teams)
-            layouts = [self.rules.shared_out, *(self.rules.others() if is_dated and network.has_choice else ())]
+            """Where rates and leaving dates are measured, it pays to take a good plan and not just any."""
+            is_dated = any(team.is_priced_by_date for activity in network.activities for team in activity.teams)
+            is_telling = network.leaving or (is_dated and network.has_choice)
+            layouts = [self.rules.shared_out, *(self.rules.others() if is_telling else ())]
             return min(layouts, key=self.judge.merit) if len(layouts) > 1 else layouts[0]
 
         return Formulation(self.scheduler.capacities, reference).search_model(self.judge.due)

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import pytest
 
-from dgpjax.planning.budget import Budget
+from dgpjax.planning.budget import Budget, Watch
 from dgpjax.planning.planner import Planner
 from dgpjax.planning.project.calendars import Calendar
 from dgpjax.planning.project.project import Booking, Subproject
@@ -101,3 +101,16 @@ def test_the_searches(seed):
     project = random_project(seed)
     assert_sound(solved(project, seconds=0.5))
     assert_sound(Planner(project).plan(Budget(time_limit=1, generations=0)))
+
+
+@pytest.mark.slow
+def test_the_jax_search_keeps_a_leaver_s_dates_and_shows_each_better_plan():
+    """Temp is the cheaper, but is there for only 5 of the 16 tasks."""
+    rows = [task(f"t{number}", 1, "Own") for number in range(16)]
+    people = [person("Own", 50), person("Temp", 10, later_capacities=steps((6, 0)))]
+    seen, stages = [], set()
+    watch = Watch(on_plan=seen.append, on_progress=lambda stage, _: stages.add(stage))
+    plan = Planner(project_of(rows, people, reassign=True)).plan(Budget(generations=3), watch)
+    assert (plan.run.method, plan.breaches, plan.planned.cost) == ("hybrid", (), 5 * 80 + 11 * 400)
+    assert seen[-1].planned.cost == plan.planned.cost and "local search" in stages
+    assert all(option.timetable.cost >= plan.planned.cost for option in plan.curve)
