@@ -1,6 +1,7 @@
 """How long a plan may be searched for, and how a caller follows or stops the search."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
@@ -32,6 +33,15 @@ class Budget:
         return replace(self, time_limit=self.time_limit and self.time_limit * part)
 
 
+class _TimedStop(threading.Event):
+    def __init__(self, stop: threading.Event, seconds: float) -> None:
+        super().__init__()
+        self._stop, self._end = stop, time.perf_counter() + seconds
+
+    def is_set(self) -> bool:
+        return self._stop.is_set() or time.perf_counter() > self._end
+
+
 @dataclass(frozen=True)
 class Watch:
     """The hooks of a search. They are called in the thread that plans."""
@@ -48,6 +58,10 @@ class Watch:
     def report(self, stage: str, done: float = 0.0) -> None:
         if self.on_progress:
             self.on_progress(stage, done)
+
+    def for_seconds(self, seconds: float | None) -> "Watch":
+        """It also stops once that time has passed."""
+        return self if seconds is None else replace(self, stop=_TimedStop(self.stop, seconds))
 
     def without_plans(self) -> "Watch":
         """For a search of another project than the one that the caller asked for."""

@@ -23,6 +23,8 @@ from dgpjax.planning.risk.assumptions import assumptions_of
 from dgpjax.planning.staffing.hiring import PLAN_WITHOUT_HIRES, staffed
 
 _LATER_STEPS, _ALLOWED_OVERRUN, _LEAST_SEARCH = 6, 0.1, 0.4
+_HINT_SHARE, _LEAST_HINT_SECONDS = 0.15, 3.0
+"""For what one more person would gain. On a large project that is the time for one resource, and not for three."""
 
 
 class Request:
@@ -44,7 +46,8 @@ class Request:
             found = planner.search(budget.share(self._search_share()), watch)
             audited = planner.audit(found)
             plan = planner.explain(audited)
-            plan = staffed(plan, options.hire, budget, watch)
+            hint_seconds = budget.time_limit and max(_LEAST_HINT_SECONDS, _HINT_SHARE * budget.time_limit)
+            plan = staffed(plan, options.hire, budget, watch if options.hire else watch.for_seconds(hint_seconds))
             if self._assumptions:
                 from dgpjax.planning.risk.safety import with_risk  # It loads JAX.
 
