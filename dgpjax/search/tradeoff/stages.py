@@ -179,7 +179,7 @@ class _Stages:
         earliest = bounds[0].earliest_finish
         planned = self._search("fastest and cheapest", [earliest, None]).job
         if limit and not self.observer.is_stopped:  # a busy machine may leave no time for it at the end
-            bounds.append(strong_bound(problem, None, _FIRST_BOUND_SHARE * limit))
+            bounds.append(strong_bound(problem, None, _FIRST_BOUND_SHARE * limit, stop=self.observer.stop))
         ends, islands = undominated(self.points), self._islands()
         soonest = max(earliest, ends[0].makespan - 2)
         if self._has_left(1 / 2):
@@ -196,7 +196,8 @@ class _Stages:
 
         chosen = self._best()
         if not self.observer.is_stopped:
-            bounds.append(strong_bound(problem, None if chosen.rank[0] else chosen.cost, self._seconds_for("bound")))
+            known = None if chosen.rank[0] else chosen.cost
+            bounds.append(strong_bound(problem, known, self._seconds_for("bound"), stop=self.observer.stop))
         bound = bounding.strongest(reversed(bounds))
         seconds = time.perf_counter() - self.begun - self.compiling
         history = None if planned.history is None else planned.history[..., 0]
