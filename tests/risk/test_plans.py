@@ -78,6 +78,7 @@ def test_wages_follow_the_remaining_work_and_the_overhead_the_days(tmp_path):
     assert plan.planned.cost == 2200 and plan.risk.cost.mean == pytest.approx(2200 + 5 * 110, abs=0.5)
 
 
+@pytest.mark.slow
 def test_an_overrun_waits_out_leave_and_days_off_far_past_the_plan(tmp_path):
     folder = sheets(
         tmp_path,
@@ -181,3 +182,16 @@ def test_estimates_out_of_order_are_refused(tmp_path, capsys):
     path = sheets(tmp_path, HEAD + "1,Dig,12,10,18,,\n") / "tasks.csv"
     assert main(["plan", path, "--start", START, "--risk", "--out", tmp_path / "out"]) == 2
     assert re.search(r"tasks.csv.*optimistic", capsys.readouterr().err, re.I | re.S)
+
+
+@pytest.mark.slow
+def test_the_example_in_the_docs(tmp_path, capsys):
+    page = (Path(__file__).parents[2] / "docs/risk.md").read_text(encoding="utf-8")
+    tasks, people, risky, safe = page[page.index("## A worked") :].split("```\n")[1:8:2]
+    command = ["plan", sheets(tmp_path, tasks, people=people), "--start", START, "--deadline", "2027-03-30"]
+    for flags, shown in ((["--risk"], risky), (["--confidence", 80], safe)):
+        assert main([*command, *flags, "--out", tmp_path / "out"]) == 0
+        printed = " ".join(capsys.readouterr().out.split())
+        for line in shown.splitlines():
+            assert line.startswith("$") or " ".join(line.removesuffix("...").split()) in printed
+    exec(re.search(r"```python\n(.*?)```", page, re.S)[1], {})

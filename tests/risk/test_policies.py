@@ -77,6 +77,7 @@ def test_a_killed_search_resumes_to_the_same_policies_in_the_other_layout(tmp_pa
     assert "--durations was U2 and is now EXP" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_stored_search_for_policies_opens(tmp_path):
     """Never regenerate `stored/policy-v1`."""
     folder = shutil.copytree(STORED / "checkpoint", tmp_path / "checkpoint")

@@ -114,6 +114,7 @@ def test_simulate_under_a_users_jit_and_vmap_and_lowered_for_cuda(make, is_64_bi
         assert jax.export.export(makespans, platforms=["cuda"])(*arguments).platforms == ("cuda",)
 
 
+@pytest.mark.slow
 def test_drawn_durations_have_the_given_means():
     problem = Problem([Task("b", 9, ["a"]), Task("a", 4)], [Resource("R")])
     drawn = functional.draw_durations(problem, "U1", jax.random.key(0), 4000)

@@ -135,23 +135,19 @@ def safe_plan(plain: Plan, assumptions: Assumptions, budget: Budget, watch: Watc
     risk = analyse(Futures(chosen, assumptions, budget.device), budget.seed, watch)
     usual = risk if chosen is plain else analyse(Futures(plain, assumptions, budget.device), budget.seed, watch)
     compared = plain.planned.last_day, float(plain.planned.cost), usual.cost.mean, usual.chance
-    verdict = _verdict(chosen, risk, plain, usual, wanted)
+    verdict = _verdict(chosen, risk, plain, usual, wanted, assumptions.may_hire)
     return replace(
         chosen, risk=replace(risk, safety=Safety(wanted, risk.chance >= wanted, chosen is plain, *compared, verdict))
     )
 
 
-def _verdict(plan: Plan, risk: Risk, plain: Plan, usual: Risk, wanted: float) -> str:
+def _verdict(plan: Plan, risk: Risk, plain: Plan, usual: Risk, wanted: float, may_hire: bool) -> str:
     project, share, percent = plan.project, f"{math.floor(100 * risk.chance + 1e-9)}%", f"{100 * wanted:g}%"
     if risk.chance < wanted:
         day = risk.finish[math.ceil(100 * wanted - 1e-9)]
         remedies = [f"move the deadline to {day}" if project.dated and day > risk.target else "move the deadline"]
         if not project.problem:
-            remedies += [
-                flag
-                for flag, is_given in (("add --reassign", project.reassign), ("add --hire", project.hire))
-                if not is_given
-            ]
+            remedies += ["add --reassign"] * (not project.reassign) + ["add --hire"] * (not may_hire)
         return (
             f"No plan was found that keeps the deadline in {percent} of futures. This is the safest, at {share}. "
             f"You could {', '.join(remedies)}, or ask for less confidence."

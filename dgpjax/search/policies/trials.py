@@ -130,6 +130,7 @@ def _planned_starts(network: Network, priority: Array) -> Array:
 
 
 def _futures(network: Network, priority: Array, draws: Draws, key: Array, first: Array, lanes: Array) -> tuple:
+    """The arguments of `simulate` for as many futures as `lanes` is long, from number `first` on."""
     modes, seeds = jnp.zeros_like(priority), derive(key, first + count_up(len(lanes)))
     return network, modes, _in_lanes(priority, len(lanes)), drawn(network, draws, modes, seeds)
 

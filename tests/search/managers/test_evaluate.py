@@ -25,6 +25,7 @@ ASKING = (
 )
 
 
+@pytest.mark.slow
 def test_the_default_manager_beats_every_strategy_and_takes_any_problem_in_one_batch(tmp_path):
     mixed = [*EXAMPLES, FORMATS / "general.json"]
     assert main(["evaluate", "--instances", *mixed, "--manager", "default", "--out", tmp_path]) in (0, 3)
@@ -36,6 +37,7 @@ def test_the_default_manager_beats_every_strategy_and_takes_any_problem_in_one_b
     assert fmean(run["cost"] for run in runs[:4]) < 0.97 * fmean(run.cost for run in greedy)
 
 
+@pytest.mark.slow
 def test_the_wide_layout_gives_the_same_schedules(tmp_path):
     for layout in ("narrow", "wide"):
         flags = ["--manager", "default", "--layout", layout, "--out", tmp_path / layout]
@@ -43,6 +45,7 @@ def test_the_wide_layout_gives_the_same_schedules(tmp_path):
     assert runs_in(tmp_path / "narrow") == runs_in(tmp_path / "wide")
 
 
+@pytest.mark.slow
 def test_the_default_manager_is_near_the_best_known_costs(shared):
     rows = csv.DictReader((shared / "bench/expected.csv").read_text().splitlines())
     best = {row["name"]: float(row["best_known"]) for row in rows}
@@ -95,6 +98,7 @@ def test_a_damaged_or_newer_manager_is_refused(tmp_path, capsys, text, message):
     assert "m.json" in (said := capsys.readouterr().err) and message in said
 
 
+@pytest.mark.slow
 def test_hybrid_starts_from_a_manager_only_where_that_gains(monkeypatch):
     problem = dgpjax.read(EXAMPLES[3])
     assert not starts.gains_from_the_manager(Instance(problem))
