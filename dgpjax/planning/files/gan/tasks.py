@@ -22,7 +22,7 @@ from dgpjax.planning.project.work_time import WorkTime, morning
 _TYPES: dict[str, LinkType] = {"1": "SS", "2": "FS", "3": "FF", "4": "SF"}
 _PRIORITIES = {"3": 100, "0": 300, "2": 700, "4": 900}
 """Lowest, low, high and highest. The outer two were added later, and GanttProject takes any other for normal."""
-COLUMN = "Pauses (dgpjax)"
+_COLUMN = "Pauses (dgpjax)"
 _PAUSE = re.compile(r"\s*([0-9]{1,5}) days? after day ([0-9]{1,5})\s*")
 
 Pauses = Mapping[int, int]
@@ -163,7 +163,7 @@ def _typed_cost(document: Document, task: Element) -> Fraction | None:
 
 
 def column_id(document: Document) -> str | None:
-    column = document.root.find(f"tasks/taskproperties/taskproperty[@name='{COLUMN}']")
+    column = document.root.find(f"tasks/taskproperties/taskproperty[@name='{_COLUMN}']")
     return None if column is None else column.get("id")
 
 
@@ -174,7 +174,7 @@ def read_pauses(document: Document, task: Element, column: str | None, span: int
     found = [_PAUSE.fullmatch(part) for part in text.split(",")]
     pauses = dict(sorted((int(match[2]), int(match[1])) for match in found if match))
     if len(pauses) < len(found) or max(pauses) >= span - sum(pauses.values()):
-        wanted = f"like '5 days after day 3' and fit in the task; correct or clear the column '{COLUMN}'"
+        wanted = f"like '5 days after day 3' and fit in the task; correct or clear the column '{_COLUMN}'"
         document.fault(cell, "value", wanted)
         return {}
     return pauses
@@ -198,5 +198,5 @@ def _add_column(document: Document) -> str:
     columns = child(child(document.root, "tasks"), "taskproperties", index=0)
     taken = {column.get("id") for column in columns}
     key = next(key for number in count() if (key := f"tpc{number}") not in taken)
-    add(columns, "taskproperty", {"id": key, "name": COLUMN, "type": "custom", "valuetype": "text"})
+    add(columns, "taskproperty", {"id": key, "name": _COLUMN, "type": "custom", "valuetype": "text"})
     return key
