@@ -10,16 +10,18 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate, pairwise
 
 from dgpjax.planning.budget import Budget, Watch
-from dgpjax.planning.findings import listed
+from dgpjax.planning.findings import Findings, listed
 from dgpjax.planning.outcome.plan import Plan
 from dgpjax.planning.outcome.timetable import Timetable, ratio
 from dgpjax.planning.planner import plan_project
 from dgpjax.planning.project.project import Project, Resource, Step
 from dgpjax.planning.project.work_time import NO_TIME
 from dgpjax.planning.staffing.outcome import CrewSize, Gain, Staffing, StaffingOption
+from dgpjax.planning.tidying import notice_people
 from dgpjax.planning.wording import when
 
 PLAN_WITHOUT_HIRES, _HIRES, _CURVE, _GAINS = 0.3, 0.7, 0.25, 0.15
@@ -108,6 +110,15 @@ class _Hiring:
                 count = math.ceil(need - _most(person))
                 yield name, min(count, person.max_hires or count)
 
+    @cached_property
+    def _alterations(self) -> tuple[str, ...]:
+        """Without the warnings about tasks that ask for too much of someone, as far as the hires mend that."""
+        project, before, after = self._project, Findings(), Findings()
+        raised = {name: project.resource[name].with_hires(count) for name, count in self._forced.items()}
+        notice_people(project, before)
+        notice_people(_with(project, raised), after)
+        return *(note for note in project.alterations if note not in before.alterations), *after.alterations
+
     def _to_search(self) -> Project:
         """A crew of unknown size starts from its largest task, and its further members are searched for as hires."""
         project, plain, changed = self._project, self._plain, {}
@@ -139,7 +150,7 @@ class _Hiring:
             )
             for name in self._crews
         }
-        project = replace(_with(self._project, sizes), hire=True)
+        project = replace(_with(self._project, sizes), hire=True, alterations=self._alterations)
         planned = replace(found.planned, project=project, hires=dict(added))
         curve = tuple(option._replace(timetable=planned) for option in found.curve if option.timetable is found.planned)
         if found.project.resources != project.resources:  # What was proved holds only under the limits of that search.

@@ -74,7 +74,7 @@ def test_the_cheaper_of_two_hires_is_made(tmp_path):
 def test_with_the_hires_among_the_people_a_plain_plan_keeps_the_date(tmp_path):
     tasks = "name,start,duration,team\nLift,2027-01-04,2,Rigger[200%]\nTie,2027-01-04,2,Rigger\n"
     plan = hired(tmp_path, tasks, "name,rate,max_units\nRigger,100,1\n")
-    assert plan.planned.hires == {"Rigger": 2}
+    assert (plan.planned.hires, plan.project.alterations) == ({"Rigger": 2}, ())
     again = read(write_folder(tmp_path, tasks, "name,rate,max_units\nRigger,100,3\n"))
     assert plan_project(again, NO_JAX).planned.last_day == plan.staffing.target
 
