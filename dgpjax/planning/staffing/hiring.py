@@ -10,7 +10,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from fractions import Fraction
-from functools import cached_property
 from itertools import accumulate, pairwise
 
 from dgpjax.planning.budget import Budget, Watch
@@ -84,12 +83,11 @@ class _Hiring:
         self._crews = [name for name in self._needs if not project.resource[name].has_limit]
         self._peaks = _peaks(plain.planned)
         self._written_peaks = _peaks(plain.as_written) if plain.as_written else self._peaks
-        self._forced = dict(self._forced_hires())
 
     def plan(self) -> Plan:
         plain, project = self._plain, self._project
         may_save = project.overhead or len(plain.curve) > 1 or any(person.later_rates for person in project.people)
-        if not (self._late(plain) or plain.breaches or may_save or self._crews or self._forced):
+        if not (self._late(plain) or plain.breaches or may_save or self._crews or _asks_too_much(project)):
             return replace(plain, staffing=Staffing(self._target, (_option(plain.planned),)))
         self._watch.report("hires")
         found = plan_project(self._to_search(), self._budget.share(_HIRES), self._watch.without_plans(), self._start())
@@ -102,29 +100,9 @@ class _Hiring:
         }
         return replace(best, staffing=Staffing(self._target, self._curve(steps, best), crews, self._obstacle(best)))
 
-    def _forced_hires(self) -> Iterator[tuple[str, int]]:
-        """Those without which a single task asks for more of someone than there is."""
-        for name, need in self._needs.items():
-            person = self._project.resource[name]
-            if person.has_limit and _can_hire(person) and _most(person) and need > _most(person):
-                count = math.ceil(need - _most(person))
-                yield name, min(count, person.max_hires or count)
-
-    @cached_property
-    def _alterations(self) -> tuple[str, ...]:
-        """Without the warnings about tasks that ask for too much of someone, as far as the hires mend that."""
-        project, before, after = self._project, Findings(), Findings()
-        raised = {name: project.resource[name].with_hires(count) for name, count in self._forced.items()}
-        notice_people(project, before)
-        notice_people(_with(project, raised), after)
-        return *(note for note in project.alterations if note not in before.alterations), *after.alterations
-
     def _to_search(self) -> Project:
         """A crew of unknown size starts from its largest task, and its further members are searched for as hires."""
         project, plain, changed = self._project, self._plain, {}
-        for name, count in self._forced.items():
-            person = project.resource[name]
-            changed[name] = replace(person.with_hires(count), max_hires=person.max_hires and person.max_hires - count)
         keeps_written = plain.as_written and plain.as_written.last_day <= self._target and not project.today
         is_in_time = not self._late(plain)
         for name in self._crews:
@@ -143,14 +121,14 @@ class _Hiring:
 
     def _as_hired(self, found: Plan) -> Plan:
         """The same plan for the owner's project, in which crews have sizes and all else that is added is a hire."""
-        added = Counter(self._forced) + Counter(found.planned.hires)
+        added = Counter(found.planned.hires)
         sizes = {
             name: _sized(
                 self._project.resource[name], math.ceil(_most(found.project.resource[name])) + added.pop(name, 0)
             )
             for name in self._crews
         }
-        project = replace(_with(self._project, sizes), hire=True, alterations=self._alterations)
+        project = replace(_with(self._project, sizes), hire=True, alterations=_alterations(self._project, added))
         planned = replace(found.planned, project=project, hires=dict(added))
         curve = tuple(option._replace(timetable=planned) for option in found.curve if option.timetable is found.planned)
         if found.project.resources != project.resources:  # What was proved holds only under the limits of that search.
@@ -248,6 +226,21 @@ def _with_dates_to_keep(plain: Plan, budget: Budget) -> Project:
     )
     deadline = max(part.deadline for part in parts if part.deadline) if parts else written.last_day
     return replace(project, deadline=deadline, subprojects=parts)
+
+
+def _asks_too_much(project: Project) -> bool:
+    """Whether a single task needs more of someone than there is."""
+    members = (member for row in project.tasks if not row.is_finished for member in row.team)
+    most = {person.name: _most(person) for person in project.people if _can_hire(person)}
+    return any(member.units > most.get(member.resource, member.units) for member in members)
+
+
+def _alterations(project: Project, hires: Mapping[str, int]) -> tuple[str, ...]:
+    """The project's, without the warnings about such tasks that the hires mend."""
+    before, after = Findings(), Findings()
+    notice_people(project, before)
+    notice_people(_with(project, {name: project.resource[name].with_hires(n) for name, n in hires.items()}), after)
+    return *(note for note in project.alterations if note not in before.alterations), *after.alterations
 
 
 def _unlevelled(project: Project, budget: Budget) -> Plan:

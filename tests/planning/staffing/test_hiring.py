@@ -76,6 +76,7 @@ def test_with_the_hires_among_the_people_a_plain_plan_keeps_the_date(tmp_path):
     plan = hired(tmp_path, tasks, "name,rate,max_units\nRigger,100,1\n")
     assert (plan.planned.hires, plan.project.alterations) == ({"Rigger": 2}, ())
     again = read(write_folder(tmp_path, tasks, "name,rate,max_units\nRigger,100,3\n"))
+    assert hired(tmp_path, tasks, "name,rate\nRigger,100\n", deadline="2027-02-01").planned.hires == {"Rigger": 1}
     assert plan_project(again, NO_JAX).planned.last_day == plan.staffing.target
 
 
