@@ -35,6 +35,7 @@ def best_run(
     tasks = problem.order if order is None else np.array(problem.order)[order[: len(problem.tasks)]].tolist()
     if job.history is not None and job.evaluations is not None:
         details |= {"evaluations": int(job.evaluations[run]), "history": job.history[..., run].copy()}
-    columns = (table[: len(tasks), lane] for table in (best.mode, best.start, best.finish))
-    schedule = placements(problem, tasks, *columns, extra=None if best.extra is None else best.extra[:, lane])
+    modes, starts, finishes = (table[: len(tasks), lane] for table in (best.mode, best.start, best.finish))
+    extra = None if best.extra is None else best.extra[:, lane]
+    schedule = placements(problem, tasks, modes, starts, finishes, extra=extra)
     return checked_run(problem, schedule, int(best.cost[lane]), job.runs[run], method, **details)

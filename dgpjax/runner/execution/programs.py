@@ -202,7 +202,8 @@ def _executable(program: Kernel, arguments: tuple, device: Any, options: dict | 
             return executable  # It may come from the caller's cache, and XLA saves a loaded one without its code.
         with suppress(ValueError, NotImplementedError, jax.errors.JaxRuntimeError):  # Some back ends cannot save one.
             cache.write_entry(name, zlib.compress(serialize_executable.serialize(executable)[0], 1))
-    entry = repr((name, lowered.out_tree.unflatten([0] * lowered.out_tree.num_leaves)))
+    nesting: Any = lowered.out_tree
+    entry = repr((name, nesting.unflatten([0] * nesting.num_leaves)))
     if shortcut and _is_literal(entry):
         cache.write_entry(shortcut, entry.encode())
     return executable
