@@ -60,7 +60,8 @@ def simulate(network: Network, priority: jax.Array, durations: jax.Array, modes:
     ticks = jnp.rint(jnp.minimum(durations.astype(np.float32) * network.ticks, np.float32(LATEST))).astype(np.int32)
     labels = jnp.zeros(tasks, np.int32) if modes is None else jnp.pad(modes.astype(np.int32), (0, tasks - len(modes)))
     times = simulator.simulate(network, labels, in_lanes(ranks), in_lanes(ticks))
-    start, finish = (table[:tasks].T.reshape(*batch, tasks) for table in times[1:])
+    assert times.start is not None and times.finish is not None
+    start, finish = (table[:tasks].T.reshape(*batch, tasks) for table in (times.start, times.finish))
     return Futures(
         *(table.astype(np.float32) / network.ticks for table in (start, finish, times.makespan.reshape(batch)))
     )

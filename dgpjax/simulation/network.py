@@ -152,7 +152,7 @@ def network_from(
     works = [work for node in nodes for work in node.modes.values()]
     held = [[(scarce[resource], amount) for resource, amount in work.uses if resource in scarce] for work in works]
     is_packed = packs and len(nodes) == tasks and _can_pack(nodes, arcs, availability, reach)
-    ticks = _ticks(PACKED_LATEST if is_packed else LATEST, reach)
+    ticks = _ticks(PACKED_LATEST if is_packed else int(LATEST), reach)
     size = power_of_two(len(nodes) + (not is_packed), 32)
     rows = size if len(works) <= size else power_of_two(len(works), size)
 
@@ -167,8 +167,8 @@ def network_from(
         link_count = np.bincount([arc.after for arc in arcs], minlength=len(nodes))
         for arc in arcs:
             successors[arc.before, arc.after // 32] |= np.uint32(1 << arc.after % 32)
-        bits = (max(int(most).bit_length(), least) for most, least in ((uses[..., 1].max(), 4), (link_count.max(), 2)))
-        traits, arcs = Traits(size, *bits), []
+        demand_bits, link_bits = int(uses[..., 1].max()).bit_length(), int(link_count.max()).bit_length()
+        traits, arcs = Traits(size, max(demand_bits, 4), max(link_bits, 2)), []
     else:
         arcs = [*arcs, *(Arc(len(nodes), node) for node in np.flatnonzero(link_count == 0).tolist())]
     calendar, calendars = _calendars(works, availability, ticks)

@@ -64,7 +64,7 @@ def _choose(waiting: Sequence[Array], free: Array, may_start: Array, demands: Ar
             exceeds = [needs[w] & lacks | exceeds[w] & (needs[w] | lacks) for w in words]
         barred = list(map(or_, barred, exceeds))
     first = [~word for word in barred]
-    count = sum(map(lax.population_count, first))
+    count: Array = sum(map(lax.population_count, first))
     for digit in reversed(range(_PRIORITY_BITS)):
         higher = [first[word] & urgency[digit, word] for word in words]
         has_higher = reduce(or_, higher) != 0
@@ -132,7 +132,7 @@ def simulate(
             now,
             state.count + starts - ends,
             choice,
-            jnp.where(column(tasks) == choice & 255, finish, state.finish) if timed else None,
+            jnp.where(column(tasks) == choice & 255, finish, state.finish) if state.finish is not None else None,
         )
 
     def turn(carry: tuple[_State, Array]) -> tuple[_State, Array]:

@@ -138,7 +138,8 @@ class Replica:
                 gates.append((source, from_start, to_end))
         if gates or has_parts:
             closing = self._add_node(task, Node({0: Work(0)}), (finish, finish))
-            self.arcs += [Arc(source, closing, *rest) for source, *rest in [(self.last[task],), *gates]]
+            self.arcs.append(Arc(self.last[task], closing))
+            self.arcs += [Arc(source, closing, from_start, lag) for source, from_start, lag in gates]
             self.last[task] = closing
 
     def _add_waits(self) -> None:

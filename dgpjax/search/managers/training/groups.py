@@ -58,7 +58,7 @@ def groups_of(
         samples = max(round(_SAMPLES * share * _USUAL_TASKS / shape.tasks), 1) if share else 0
         ones, weight = np.ones(len(problems), np.float32), np.float32(share / max(samples, 1) / (2 * PAIRS))
         group = Group(arrays, facts, ones, ones, np.int32(sum(trains)), weight, samples)
-        if training.durations:
+        if training.durations and training.futures:
             uncertainty = uncertainty_of(problems, training.durations)
             group = replace(group, uncertainty=uncertainty, futures=np.int32(training.futures))
         groups.append(group)
