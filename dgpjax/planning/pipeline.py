@@ -22,7 +22,7 @@ from dgpjax.planning.reading import Paths, blaming, inputs_of, read_project
 from dgpjax.planning.risk.assumptions import assumptions_of
 from dgpjax.planning.staffing.hiring import PLAN_WITHOUT_HIRES, staffed
 
-_LATER_STEPS, _ALLOWED_OVERRUN, _LEAST_SEARCH = 6, 0.1, 0.4
+_LATER_STEPS, _LEAST_SEARCH = 6, 0.4
 _HINT_SHARE, _LEAST_HINT_SECONDS = 0.15, 3.0
 """For what one more person would gain. On a large project that is the time for one resource, and not for three."""
 
@@ -58,4 +58,4 @@ class Request:
         """A large project takes long to read, and as long again for each later step. The search makes room for that."""
         share = PLAN_WITHOUT_HIRES if self._options.hire else 1.0
         others = _LATER_STEPS * self._seconds_to_read / (self._budget.time_limit or math.inf)
-        return share * max(_LEAST_SEARCH, min(1, 1 + _ALLOWED_OVERRUN - others))
+        return share * max(_LEAST_SEARCH, 1 - others)

@@ -251,12 +251,12 @@ class Search:
 
     def _finest(self, trials: Sequence[Trial], may_gain: bool, timer: _Timer) -> list[Layout]:
         """All the layouts, the best first, once the best have been through the local search."""
-        is_over = timer.past(max(1, timer.share + _LOCAL_SEARCH))
+        is_over = timer.past(max(1, timer.share + _LOCAL_SEARCH / 2))
         ranked = sorted({trial.rank: trial for trial in trials}.values(), key=lambda trial: trial.rank)
         ties = [trial for trial in ranked if trial.merit == ranked[0].merit]
         ties = ties[: _MOST_TIES if len(self.network.activities) <= _FEW_TASKS else 1]
         if ties[0].merit.hired and may_gain:
-            ties = [self._local.fewer_hires(ties[0], [], timer.past(max(1, timer.share + _LOCAL_SEARCH / 2)))]
+            ties = [self._local.fewer_hires(ties[0], [], timer.past(max(1, timer.share + _LOCAL_SEARCH / 4)))]
         best = best_of(self._local.improved(trial.layout, may_gain, is_over) for trial in ties)
         return [best.layout, *(trial.layout for trial in ranked if trial.layout is not best.layout)]
 
