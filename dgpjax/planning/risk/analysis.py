@@ -24,7 +24,8 @@ class _Tally:
 
     def __init__(self, percents: np.ndarray) -> None:
         self._percents, self._count = percents, 0
-        self.mean = self.percentiles = np.zeros(())
+        self.mean: np.ndarray = np.zeros(())
+        self.percentiles: np.ndarray = np.zeros(())
 
     def add(self, values: np.ndarray) -> None:
         """The futures are the last axis."""

@@ -162,7 +162,7 @@ class Futures:
         share = _share_left(slot)
         if row.is_summary and slot.team and (span := project.work_time.between(slot.start, slot.finish)):
             share = self._days_left(slot) / (span / project.day)
-        return share * float(sum(max(amount, 0) for amount in wages))
+        return share * float(sum(amount for amount in wages if amount > 0))
 
 
 def _share_left(slot: Slot) -> float:

@@ -6,7 +6,7 @@ runs out. The answer is a running mean of the priorities, which is steadier than
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -128,7 +128,7 @@ def evolve_policy(
             cost = aim.fixed_cost + jnp.rint(problem.overhead.astype(np.float32) * mean).astype(costs.dtype)
             return state, with_row(costs, cost, nth), on_time + (makespans <= aim.deadline).sum(dtype=np.int32)
 
-        state, costs, on_time = loop(0, STEPS, step, (state, jnp.zeros(STEPS, state.best.cost.dtype), np.int32(0)))
+        state, costs, on_time = loop(0, STEPS, step, (state, jnp.zeros(STEPS, state.best.cost.dtype), jnp.int32(0)))
         state = state._replace(best=state.best._replace(cost=costs[-1:]))
         return state, log.Log(costs[:, None], jnp.full(1, 2 * PAIRS * STEPS, np.int32), on_time[None])
 
@@ -183,7 +183,8 @@ def _dates(instance: Instance, trial_of: Callable[[Instance], Trial]) -> tuple[_
     }
     dues = {number: (task.due, _DUE_WEIGHT) for number, task in enumerate(problem.tasks) if task.due is not None}
     found = []
-    for by_task in filter(None, (penalties, dues)):
+    kinds: tuple[Mapping[int, tuple[int, float]], ...] = penalties, dues
+    for by_task in filter(None, kinds):
         after, weight = (padded([], len(network.release), kind) for kind in (np.int32, np.float32))
         for task, (time, rate) in by_task.items():
             after[nodes[task]], weight[nodes[task]] = min(time * int(network.ticks), int(LATEST)), rate

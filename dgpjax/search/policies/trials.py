@@ -126,7 +126,8 @@ def _in_lanes(priority: Array, lanes: int) -> Array:
 def _planned_starts(network: Network, priority: Array) -> Array:
     modes = jnp.zeros_like(priority)
     lengths = take(network.length, mode_rows(network, modes)[: len(modes)])
-    return simulate(network, modes, _in_lanes(priority, _FEW_LANES), _in_lanes(lengths, _FEW_LANES)).start[:, 0]
+    start: Array = simulate(network, modes, _in_lanes(priority, _FEW_LANES), _in_lanes(lengths, _FEW_LANES)).start
+    return start[:, 0]
 
 
 def _futures(network: Network, priority: Array, draws: Draws, key: Array, first: Array, lanes: Array) -> tuple:
@@ -136,7 +137,8 @@ def _futures(network: Network, priority: Array, draws: Draws, key: Array, first:
 
 
 def _makespans(*arguments: Any) -> Array:
-    return simulate(*_futures(*arguments), timed=False).makespan[None]
+    network, modes, priority, duration = _futures(*arguments)
+    return simulate(network, modes, priority, duration, timed=False).makespan[None]
 
 
 def _finishes(*arguments: Any) -> Array:
