@@ -54,7 +54,7 @@ function drawScenarios(current) {
 
 function statusText({ state, progress }) {
   if (progress?.is_stopping) return "Stopping…";
-  if (state === "searching") return progress.seconds === null ? "Valid plan. Waiting to improve it…" : `Valid plan. ${capitalised(progress.stage || "searching")}…`;
+  if (state === "searching") return progress.seconds === null ? "First plan. Waiting to improve it…" : `Improving the plan${progress.stage && ` (${progress.stage})`}…`;
   return { reading: "Planning…", done: "Planned", stopped: "Stopped, with the best plan so far", failed: "" }[state];
 }
 
@@ -107,6 +107,9 @@ function drawPlan(scenario, view) {
   const isOwn = Boolean(view);
   byId("report").hidden = !app.view;
   byId("report").classList.toggle("is-stale", !isOwn || !scenario.is_current);
+  // Advice on a missed date would be premature while the search may yet keep it.
+  byId("report").classList.toggle("is-provisional", isBusy(scenario));
+  byId("provisional").hidden = !(scenario.state === "searching" && scenario.figures.broken);
   fill("waiting", isBusy(scenario) ? "Reading the files and making a first plan…" : scenario.view ? "Loading…" : "There is no plan to show.").hidden = Boolean(app.view);
   if (!app.view || app.view.report === shownReport?.report) return;
   const sameRows = shownReport?.project === app.project.id && shownReport.report.rows.length === app.view.report.rows.length;
