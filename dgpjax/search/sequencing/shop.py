@@ -18,6 +18,7 @@ from dgpjax.runner.job import Instance
 LONG_AGO = -(2**29)
 """A time before all others. The sum of two still fits 32 bits."""
 _LARGEST_TEAM = 4
+_MOST_EDITED_TASKS = 128
 _FEWEST_CALENDAR_CELLS, _MOST_CALENDAR_CELLS = 2**16, 2**21
 
 
@@ -107,7 +108,8 @@ def is_shop(problem: Problem) -> bool:
 
 def _calendars(problem: Problem, rows: np.ndarray, size: int) -> Calendars | None:
     bookings = _bookings(problem)
-    if not any(bookings):
+    # A small plan gets calendars even without bookings, so that its first booking does not compile the search again.
+    if not any(bookings) and (problem.classic or len(problem.tasks) > _MOST_EDITED_TASKS):
         return None
     sets, of_row, span = _calendar_sets(problem)
     is_free = np.ones((len(sets), 2 * span), bool)
