@@ -157,7 +157,7 @@ def _round(
             changes = (block.first == 0) & ~unmeasured & (uniform(derive(step_bits, 8)) < _RESTAFFING_SHARE)
             plans = plans._replace(extra=changed_extra(problem, plans.extra, is_late, changes, derive(step_bits, 9)))
         done = schedule(problem, plans, before)
-        if plans.extra is not None:
+        if plans.extra is not None and done.extra is not None:
             plans = plans._replace(extra=jnp.where(block.first == 0, done.extra, plans.extra))
         outcome = Outcome(done.cost, done.makespan, done.last_finish, done.shortfall)
         tolerance = -temperature * jnp.log(1 - uniform(derive(step_bits, 5)))

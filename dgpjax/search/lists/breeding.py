@@ -113,6 +113,7 @@ def _with_a_project_moved(
 
 def extra_of_child(problem: Any, target: Target, parent: Members, mate: Members, is_new: Flag, seed: Seeds) -> Array:
     """Some children take half of their allowances from the mate, and half of them change a few."""
+    assert parent.extra is not None and mate.extra is not None
     coin = derive(derive(seed, 0), column(problem.shape.resources)) & 1 == 0
     units = jnp.where(coin & (uniform(derive(seed, 1)) < _EXTRA_FROM_MATE), mate.extra, parent.extra)
     changes = ~is_new & (uniform(derive(seed, 2)) < _EXTRA_CHANGES)

@@ -210,7 +210,7 @@ def _money_per_time(problem: Problem) -> float:
 
 
 def _portfolio(problem: Problem, owner: list[int], shortest: np.ndarray, size: int) -> Portfolio:
-    order, is_last = list(problem.order), critical_path.tails(problem, shortest.tolist()) == shortest
+    order, is_last = list(problem.order), np.equal(critical_path.tails(problem, shortest.tolist()), shortest)
     free_until = np.full(len(order), NEVER)
     for task, (after, rate) in problem.penalties.items():
         free_until[task] = after if rate and is_last[task] else NEVER

@@ -104,8 +104,8 @@ def _blurred_prices(guide: Guide, seed: Array) -> Array:
 
 def _project_waits(portfolio: Portfolio, group: Group, goes_on: LaneFlags, backward: Array) -> ByTask:
     """A backward pass must not move a project's end to the end of all, so its last task waits until where it was."""
-    finishes = (each.makespan - each.times[1] for each in (group.children, group.members))
-    latest = jnp.maximum(jnp.where(goes_on, *finishes), portfolio.free_until[:, None])
+    of_child, of_parent = (each.makespan - each.times[1] for each in (group.children, group.members))
+    latest = jnp.maximum(jnp.where(goes_on, of_child, of_parent), portfolio.free_until[:, None])
     end = group.progress.best.makespan[0]
     return stored(jnp.where(backward, past(latest, end), 0).astype(end.dtype))
 
@@ -126,7 +126,7 @@ def proposed(problem: Any, guide: Guide, visit: Visit, group: Group, nth: Array)
     order = stored(task_list(problem, guide.link_owner, keys, backward))
     target = target_of(problem, guide, group.progress.best, visit.share_left, len(seed))
     plans = Plans(order, order=order)  # the genes are not read where no task has a choice
-    if guide.staffing:
+    if children.extra is not None:
         extra = extra_of_child(problem, target, members, visit.mates, visit.is_new & (nth == 0), derive(seed, 5))
         plans = plans._replace(extra=jnp.where(goes_on, children.extra, extra))
     if guide.portfolio:
@@ -199,7 +199,7 @@ def admitted(
         "makespan": jnp.where(is_schedule | ~went_on, children.makespan, before.makespan),
         "shortfall": jnp.where(is_schedule, children.shortfall, jnp.where(went_on, before.shortfall, UNSCHEDULED)),
     }
-    if children.cost is not None:
+    if children.cost is not None and before.cost is not None:
         outcomes["cost"] = jnp.where(is_schedule | ~went_on, children.cost, before.cost)
     mean = (apart // lanes).sum(dtype=np.int32) + (apart % lanes).sum(dtype=np.int32) // lanes  # within 32 bits
     spread = jnp.where(visit.is_new | ~counts[0], 0, mean)

@@ -136,10 +136,10 @@ def _recorded(problem: ProblemArrays, shop: Shop, state: Sequencer) -> Sequencer
         return (cheapest.beats(record) | (~record.beats(cheapest) & (shortest < its_makespan)))[0]
 
     def replaced() -> tuple[Incumbent, Array]:
-        times = (lanes_of(table, lane).astype(shape.time) for table in (swept.start, swept.finish))
+        start, finish = (lanes_of(table, lane).astype(shape.time) for table in (swept.start, swept.finish))
         shortfall = None if shape.plain else jnp.zeros(1, np.int32)
         labels = take(shop.label, lanes_of(swept.mode, lane))
-        best = Incumbent(labels, *times, shortest.astype(shape.time), cheapest.cost, shortfall)
+        best = Incumbent(labels, start, finish, shortest.astype(shape.time), cheapest.cost, shortfall)
         return best, column(shape.tasks, np.int16)
 
     is_record = beats(fitness_of(problem.deadline, state.best), state.best.makespan)
@@ -224,7 +224,7 @@ def _generations(
         due = (jnp.where(number == 0, _FIRST_ROUNDS, rounds) * ~is_settled).astype(np.int32)
         state, on_time = loop(0, due, one_round, (state, np.int32(0)))
         made = jnp.where(is_settled, STOOD_STILL, 2 * CHAINS * due)
-        return state, Log(state.sequences.cost[:, None], made[None], 2 * on_time[None])
+        return state, Log(state.sequences.cost[:, None], made[None], 2 * jnp.atleast_1d(on_time))
 
     return generations(generation, state, first, count)
 
@@ -271,7 +271,10 @@ class Sequencing(DeadlineSearch[Sequencer]):
         shape, shop, best = job.shape, job.instance.derive(shop_of), no_incumbent(job.shape, 1)
         times = np.zeros((shape.tasks, CHAINS), np.int32)
         swept = Swept(
-            *[times] * 4,
+            mode=times,
+            start=times,
+            finish=times,
+            ready=times,
             least_finish=None if shop.links.to_finish is None else times,
             team_free=np.tile(times, (len(shop.team), 1)),
             free=np.zeros((shape.resources + 1, CHAINS), np.int32),

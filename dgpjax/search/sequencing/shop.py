@@ -176,5 +176,5 @@ def shop_of(instance: Instance) -> Shop:
         work=padded(work[rows], size, np.int32),
         cost=padded(table.cost[rows], size, shape.money),
         calendars=_calendars(problem, rows, size),
-        typical_length=np.float32(max(sum(shortest) / max(np.count_nonzero(shortest), 1), 1)),
+        typical_length=np.float32(max(sum(shortest) / max(sum(map(bool, shortest)), 1), 1)),
     )

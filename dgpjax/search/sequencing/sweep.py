@@ -294,10 +294,10 @@ def _step(problem: ProblemArrays, shop: Shop, rules: Rules, last: Swept, draws: 
 def _all_written(tables: dict[str, Array], writes: list[tuple[str, Array, Array]], wide: bool) -> dict[str, Array]:
     names = [name for name, table in tables.items() if table is not None]
     flat = [
-        (names.index(name), *member)
+        (names.index(name), rows, values)
         for name, index, value in writes
         if name in names
-        for member in zip(*jnp.broadcast_arrays(jnp.atleast_2d(index), value), strict=True)
+        for rows, values in zip(*jnp.broadcast_arrays(jnp.atleast_2d(index), value), strict=True)
     ]
     return tables | dict(zip(names, _written([tables[name] for name in names], flat, wide), strict=True))
 

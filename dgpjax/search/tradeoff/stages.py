@@ -239,7 +239,7 @@ class _Stages:
             return TaskLists(_cut_if_small(problem, settings), deadlines, _cut_if_small(problem, self.settings))
         if settings.generations is None and len(problem.tasks) <= _FEW_TASKS:
             settings = replace(settings, generations=_GENERATIONS_A_TASK * len(problem.tasks))
-        return Annealing(settings, deadlines, earlier and earlier.state)
+        return Annealing(settings, deadlines, earlier.state if earlier else None)
 
     def _search(self, stage: str, deadlines: Sequence[int | None], earlier: Job | None = None) -> Point:
         """Returns the best that it found for the problem's own deadline. It takes over the chains of `earlier`."""
