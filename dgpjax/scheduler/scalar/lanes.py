@@ -22,7 +22,8 @@ def earliest(call: Call, task: int, wait: int) -> tuple[int, int]:
     """The ready time, and the floor on the finish."""
     ready, floor, group = call.release[task], 0, call.first_link[task]
     if call.link_words:
-        ready = greater(ready, greatest_chosen(call.event, call.link_bits + task * call.link_words, call.link_words))
+        bits = call.link_bits + task * call.link_words
+        ready = greater(ready, greatest_chosen(call.event, bits, call.link_words))  # type: ignore[call-arg]
     while not call.link_words:
         for nth in range(LINK_GROUP):
             time = call.event[call.link_event[group + nth]]

@@ -128,7 +128,7 @@ def call_loop(
     sizes = _result_sizes(shape, lanes) | work_sizes
     kinds = [jax.ShapeDtypeStruct(sizes[name], kind) for name, kind in results(variant).items()]
     outputs = jax.ffi.ffi_call(prepare(shape), kinds, vmap_method="sequential")(numbers, *buffers)
-    done = dict(zip(results(variant), outputs, strict=True)) | {"extra": None}
+    done: dict[str, Array] = dict(zip(results(variant), outputs, strict=True)) | {"extra": None}
     if extras:
         done["cost"], done["extra"] = with_extra_paid(
             extras, done["cost"], done["least_free"][:, : shape.resources], allowed
