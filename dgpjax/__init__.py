@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from dgpjax.planning_api import plan
     from dgpjax.search.tradeoff.stages import Tradeoff, tradeoff
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Extra",
     "InputError",
