@@ -16,9 +16,11 @@ from dgpjax.report.plan.planned import Planned
 PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
 OPENING = """# API reference
 
-[The Python API](api.md) introduces these names by example. `python scripts/write_reference.py` writes this page from the
-docstrings.
+[The Python API](api.md) introduces these names by example. `python scripts/write_reference.py` writes this page from
+the docstrings.
 """
+_NOTED = {"Problem": {"classic", "order", "with_extra"}, "Network": set(), "ProblemArrays": set()}
+"""Where a class has members that only the package itself needs: the others."""
 
 
 def reference() -> str:
@@ -42,7 +44,7 @@ def _entry(name: str, value: Any, with_call: bool = True) -> Iterator[str]:
     text = inspect.cleandoc(value.__doc__ or "")
     if text and not text.startswith(f"{name}("):  # records are given their signature as a docstring
         yield text + "\n"
-    if inspect.isclass(value) and (members := list(_members(value))):
+    if inspect.isclass(value) and (members := [m for key, m in _members(value) if key in _NOTED.get(name, {key})]):
         yield "\n".join(members) + "\n"
 
 
@@ -53,17 +55,17 @@ def _parameters(function: Any) -> str:
     return str(signature.replace(parameters=bare, return_annotation=signature.empty)).replace("<factory>", "...")
 
 
-def _members(kind: type) -> Iterator[str]:
+def _members(kind: type) -> Iterator[tuple[str, str]]:
     """Fields, properties and methods, where they have a docstring."""
     source = inspect.getsource(kind)
     fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     for name in fields or getattr(kind, "_fields", ()):
         if found := re.search(rf'\n    {name}: [^\n]*\n    """(.*?)"""', source, re.DOTALL):
-            yield f"- `{name}`: {' '.join(found[1].split())}"
+            yield name, f"- `{name}`: {' '.join(found[1].split())}"
     for name, member in vars(kind).items():
         is_call = inspect.isfunction(member)
         if name[0] != "_" and (is_call or isinstance(member, property | cached_property)) and member.__doc__:
-            yield f"- `{name}{_parameters(member) if is_call else ''}`: {' '.join(member.__doc__.split())}"
+            yield name, f"- `{name}{_parameters(member) if is_call else ''}`: {' '.join(member.__doc__.split())}"
 
 
 if __name__ == "__main__":
