@@ -54,7 +54,7 @@ def train(
 def evaluate(
     problems: Problem | Iterable[Problem],
     *,
-    manager: Manager | str | Path | None = None,
+    manager: Manager | str | Path | None = "default",
     lower_bound: bool = False,
     durations: str | None = None,
     futures: int | None = None,
@@ -63,8 +63,8 @@ def evaluate(
 ) -> Result:
     """One pass of a manager over each problem, as one batch. `manager` may also be its file or folder.
 
-    With `durations`, each pass gives a policy, whose expected cost is added. Without a `manager` it is the default
-    one, or with `durations` the latest-finish list.
+    With `durations`, each pass gives a policy, whose expected cost is added. With those, `manager=None` scores the
+    latest-finish list instead.
     """
     settings, execution = evaluation_settings(lower_bound, durations, futures, seed), Execution(device=device)
     listed = [problems] if isinstance(problems, Problem) else list(problems)

@@ -115,7 +115,7 @@ def main() -> None:
         return speed(args.files[0], dgpjax.read_all(args.files[1:], classic=True))
     problems = dgpjax.read_all(args.files, classic=True)
     for durations in args.durations:
-        listed = above_the_path(dgpjax.evaluate(problems, durations=durations))
+        listed = above_the_path(dgpjax.evaluate(problems, manager=None, durations=durations))
         line = f"{durations}: the latest-finish list is {listed:.2f}% above the critical path"
         if args.what == "policies":
             result = dgpjax.solve(problems, durations=durations, time_limit=args.time_limit, schedules=args.schedules)

@@ -25,7 +25,7 @@ def two_at_once(name="pair"):
 
 @pytest.mark.parametrize(("durations", "longer"), [("U2", 40 / 3), ("EXP", 15), ("U1", 10 + 10**0.5 / 3)])
 def test_the_longer_of_two_tasks_worked_by_hand(durations, longer):
-    run = dgpjax.evaluate(two_at_once(), durations=durations, futures=20_000).best
+    run = dgpjax.evaluate(two_at_once(), manager=None, durations=durations, futures=20_000).best
     assert run.expected_makespan == pytest.approx(longer, rel=0.015)
     assert run.expected_cost == pytest.approx(2 * run.expected_makespan, abs=1e-3)
     assert (run.makespan, run.policy.order) == (10, ("a", "b"))
@@ -35,7 +35,7 @@ def test_a_policy_beats_the_latest_finish_list_and_repeats_in_any_batch(tmp_path
     assert main([*EVOLVE, "--generations", 15, "--out", tmp_path, "--no-checkpoint"]) == 0
     assert "Expected makespan above the critical path" in capsys.readouterr().out
     runs, problems = runs_in(tmp_path), dgpjax.read_all(EXAMPLES, classic=True)
-    listed = dgpjax.evaluate(problems, durations="U2").runs
+    listed = dgpjax.evaluate(problems, manager=None, durations="U2").runs
     assert fmean(run["expected_makespan"] for run in runs) < fmean(run.expected_makespan for run in listed)
     assert main(["check", tmp_path / "problems" / f"{problems[0].name}.json", tmp_path]) == 0
     alone = dgpjax.solve(problems[2], durations="U2", generations=15).best
@@ -127,6 +127,6 @@ def test_a_manager_is_trained_on_its_expected_cost(tmp_path):
 @pytest.mark.slow
 def test_the_latest_finish_list_on_j120(shared):
     problems = dgpjax.read_all([shared / "data/psplib/j120"], classic=True)
-    runs = dgpjax.evaluate(problems, durations="EXP").runs
+    runs = dgpjax.evaluate(problems, manager=None, durations="EXP").runs
     above = fmean(run.expected_makespan / critical_path(one) - 1 for one, run in zip(problems, runs, strict=True))
     assert 100 * above == pytest.approx(71.01, abs=0.2)
