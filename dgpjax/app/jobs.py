@@ -16,7 +16,7 @@ from dgpjax.model.errors import InputError
 from dgpjax.model.settings import from_keywords
 from dgpjax.planning.edits import VERSION as EDITS_VERSION
 from dgpjax.planning.files.sheets.preview import preview
-from dgpjax.planning.findings import listed
+from dgpjax.planning.findings import Note, listed
 from dgpjax.planning.options import Options
 from dgpjax.planning.outcome.timetable import ratio
 from dgpjax.planning.project.rows import Row
@@ -128,6 +128,7 @@ def _figures(story: Story) -> Json:
         "cost": {"value": float(timetable.cost), "text": story.price(timetable.cost)} if story.has_costs else None,
         "deadline": story.deadline and f"{when(story.finish(story.deadline))}, {story.against_deadline(timetable)}",
         "broken": story.broken(),
+        "unhonoured": [note.message if isinstance(note, Note) else note for note in story.project.alterations],
         "changed": len(plan.changes) if plan.as_written else None,
         "hires": staffing.hires_text(story, timetable.hires) or ("None" if story.project.hire else None),
         "risk": plan.risk and risk.odds(story, plan.risk),

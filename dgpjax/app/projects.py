@@ -9,7 +9,6 @@ import re
 import secrets
 import shlex
 import shutil
-import subprocess
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -39,6 +38,7 @@ OPTIONS: Mapping[str, type] = {
 }
 """The keywords that each scenario has for itself."""
 _UNSAFE_NAME = re.compile(r'[\x00-\x1f<>:"/\\|?*]|^[. ]|[. ]$|^(con|prn|aux|nul|com\d|lpt\d) *(\.|$)', re.IGNORECASE)
+_PROGRAMS = (".py", ".pyc", ".pyd", ".pyw", ".so", ".dll", ".exe", ".com", ".bat", ".cmd", ".jar", ".class")
 
 Json = dict[str, Any]
 
@@ -181,7 +181,12 @@ class Project:
             name = "--project" if keyword == "project_name" else flag(keyword)
             for text in [f"{key}={header}" for key, header in value.items()] if isinstance(value, dict) else [value]:
                 words += [name] if text is True else [f"{name}={text}"] if str(text)[0] == "-" else [name, str(text)]
-        return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+        return " ".join(map(_quoted_for_windows, words)) if os.name == "nt" else shlex.join(words)
+
+
+def _quoted_for_windows(word: str) -> str:
+    """`subprocess.list2cmdline` would leave a name such as R&D.xml bare, and the shell would split it."""
+    return word if re.fullmatch(r"[\w./=-]+", word) else '"' + word.replace('"', '""') + '"'
 
 
 def check_uploads(uploads: Mapping[str, bytes]) -> None:
@@ -192,6 +197,9 @@ def check_uploads(uploads: Mapping[str, bytes]) -> None:
             raise InputError(f"{shown(name)} cannot be used as the name of a file; rename it")
         if name.casefold() in (EDITS_FILE, "plan"):
             raise InputError(f"{shown(name)} is a name that the app uses itself; rename the file")
+        # Planning runs in the folder of the uploads, where a helper program could be looked for.
+        if Path(name).suffix.lower() in _PROGRAMS:
+            raise InputError(f"{name} is a program, not a plan; leave it out")
         if len(content) > MAX_FILE_BYTES:
             raise InputError(f"{name} is past the limit of {MAX_FILE_BYTES >> 20} MB for a file")
     if len(set(map(str.casefold, uploads))) < len(uploads):

@@ -79,6 +79,7 @@ def plans_unchanged(path, folder):
     return summary["planned"]
 
 
+@pytest.mark.slow
 def test_a_what_if_by_keyboard_in_a_narrow_window_with_names_that_stay_text(page):
     page.set_viewport_size({"width": 375, "height": 700})
     drop(page, "shop & co.csv", SHOP.replace(b"Plumb", b"<b>Plumb").replace(b"Painter", b"<img src=x>"))
@@ -144,7 +145,6 @@ def test_from_a_dropped_project_through_three_what_ifs_to_a_file_that_plans_agai
     assert plans_unchanged(download(page, "plan.xml", tmp_path), tmp_path)["finish"] == "2027-04-01"
 
 
-@pytest.mark.slow
 def test_a_sheet_in_doubt_shows_its_rows_and_plans_once_its_owner_has_chosen(page, tmp_path):
     drop(page, "works.csv", AMBIGUOUS)
     page.wait_for_selector("#failure")

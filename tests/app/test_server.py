@@ -62,6 +62,13 @@ def test_a_file_name_that_is_a_path_is_refused_and_nothing_is_stored(app, home, 
     assert not list(home.rglob("fine.csv"))
 
 
+def test_a_program_is_not_stored_among_the_uploads(app):
+    assert app.upload({"shop.csv": SHOP, "json.py": b""}) == (
+        400,
+        {"error": "json.py is a program, not a plan; leave it out"},
+    )
+
+
 def test_an_oversized_upload_is_refused(app, monkeypatch):
     assert app.ask("POST", "projects", headers={"Content-Length": str(MOST_REQUEST_BYTES + 1)})[0] == 413
     monkeypatch.setattr(projects, "MAX_FILE_BYTES", 2**20)

@@ -20,6 +20,7 @@ function drawComparison() {
     Cost: ({ cost }) => cost && [html("strong", {}, cost.text), base?.cost && differenceFrom(base.cost.value, cost.value, extra)],
     Deadline: ({ deadline }) => deadline,
     "Not kept": ({ broken }) => broken && html("span", { class: "is-late" }, broken),
+    "Not honoured": ({ unhonoured }) => unhonoured?.length > 0 && html("div", { class: "is-warned" }, folding(withFieldNames(unhonoured), 1, bullets)),
     Hires: ({ hires }) => hires,
     Risk: ({ risk }) => risk,
     "Tasks changed": ({ changed }) => changed !== null && numberText(changed),

@@ -127,7 +127,7 @@ function drawPeople(scenario) {
       row.querySelector(".who").replaceChildren(person.name, html("small", { class: "line" }, about.join(" · ")));
       row.querySelector(".leave").replaceChildren(html("div", {}, leaveCell(person, edits)));
       for (const input of row.querySelectorAll("input")) {
-        input.placeholder = person[input.name] ?? (input.name === "capacity" ? "not set" : "any");
+        input.placeholder = person[input.name] ?? (input.name === "capacity" ? "none" : "any");
         setField(input, edits[input.name]);
       }
     }),

@@ -101,8 +101,8 @@ class Story(Wording):
         finish = f"finishes {on(self.end_of(now))}"
         if not changes:
             is_levelled = self.project.people and not (now.overloads or self.unlimited or self.plan.breaches)
-            loads = f", with {self._nobody()} overloaded" if is_levelled else ""
-            return f"Every task keeps its dates{loads}. The project {finish}."
+            loads = f", and {self._nobody()} is overloaded" if is_levelled and not now.hires else ""
+            return f"No task moves{loads}. The project {finish}."
         changed = f"{len(changes):,} of {counted(len(self.project.tasks), 'task')}"
         if not now.hires and (cleared := [person for person in was.overloaded if person not in now.overloaded]):
             opening = f"Changing {changed} clears the overloads of {self.resources(cleared)}."

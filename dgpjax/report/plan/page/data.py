@@ -241,5 +241,5 @@ def _figures(story: Story, shown: Timetable, days_of_work: Fraction) -> Iterator
         yield Figure(story.noun(story.everyone).capitalize(), working, f"{work} of work")
     if was and is_chosen:
         counts = {"moved": sum(c.moved for c in plan.changes), "reassigned": sum(c.reassigned for c in plan.changes)}
-        note = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count) or "all keep their dates"
+        note = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count) or "all are as written"
         yield Figure("Tasks changed", f"{len(plan.changes):,} of {len(project.tasks):,}", note)

@@ -54,4 +54,4 @@ function calendarAxis(shown) {
 }
 
 const stepLine = (spots) => svg("path", { class: "steps", d: spots.map(([x, y], n) => (n ? `H${x}V${y}` : `M${x},${y}`)).join("") });
-const callout = ([x, y], text, width) => svg("text", { class: "callout", x: Math.min(x + 8, width - 7.5 * text.length), y: Math.max(12, y - 11) }, text);
+const callout = ([x, y], text, width) => svg("text", { class: "callout", x: Math.min(x + 8, width - 9 * text.length), y: Math.max(12, y - 11) }, text);

@@ -39,7 +39,7 @@ function drawRisk(showTask) {
   const taskLink = (number) => linkButton(distinctName(rows[number]), () => showTask(number));
   const part = (heading, lead, content) => content && html("div", {}, html("h3", {}, heading), html("p", { class: "lead" }, lead), html("div", { class: "scroll" }, content));
   const levels = table([[""], ["Finish"], ["Length", "optional"], ...(data.hasCosts ? [["Cost", "number"]] : [])], risk.levels.map((cells) => [{}, ...cells.slice(0, data.hasCosts ? 4 : 3)]));
-  const milestones = longTable([["Milestone"], ["Plan", "optional"], ["P50"], ["P80"], ["P90", "optional"]], risk.milestones, ([number, ...dates]) => [{}, taskLink(number), ...dates], 5);
+  const milestones = longTable([["Milestone"], ["Plan", "optional"], ["P50"], ["P80"], ["P90", "optional"]], risk.milestones, ([number, ...dates]) => [{}, taskLink(number), ...dates.map((date) => (axis ? date.slice(4) : date))], 5);
   const critical = longTable([["Task"], ["", "wide"], ["Futures", "number"]], risk.criticality, ([number, share]) => [{}, taskLink(number), meter(1, [[share, "var(--chain)"]]), percent(share)], 8);
   card("risk", "How likely is the date?", [
     html("p", { class: "lead" }, risk.sentence),
