@@ -123,12 +123,12 @@ def test_from_a_dropped_project_through_three_what_ifs_to_a_file_that_plans_agai
     page.get_by_role("button", name="As in the file").click()
     tab(page, "Plan")
     page.locator("#report:not(.is-stale)").get_by_role("button", name="Build the desks:").click()
-    page.get_by_label("Duration in days").fill("5")
+    page.get_by_label("Duration in days").fill("4")
     page.get_by_role("button", name="Plan with this").click()
-    shows(page, "#edits", "Build the desks takes 5 days")
+    shows(page, "#edits", "Build the desks takes 4 days")
 
     page.reload()
-    shows(page, "#edits", "Build the desks takes 5 days")
+    shows(page, "#edits", "Build the desks takes 4 days")
     tab(page, "Compare")
     page.wait_for_selector("#scenarios:not(:has(.is-busy))")
     assert page.locator("#comparison-card th button").all_inner_texts() == [
@@ -140,9 +140,9 @@ def test_from_a_dropped_project_through_three_what_ifs_to_a_file_that_plans_agai
     finishes = page.locator("#comparison-card tbody tr").first.locator("td").all_inner_texts()[1:]
     assert finishes[0] == finishes[1] == "Tue 30 Mar 2027"
     assert "later" in finishes[2]
-    assert finishes[3] == "Thu 1 Apr 2027\n2 working days later"
+    assert finishes[3] == "Wed 31 Mar 2027\n1 working day later"
     shows(page, "#task-differences", "Build the desks")
-    assert plans_unchanged(download(page, "plan.xml", tmp_path), tmp_path)["finish"] == "2027-04-01"
+    assert plans_unchanged(download(page, "plan.xml", tmp_path), tmp_path)["finish"] == "2027-03-31"
 
 
 def test_a_sheet_in_doubt_shows_its_rows_and_plans_once_its_owner_has_chosen(page, tmp_path):
