@@ -37,8 +37,14 @@ def edited(project: Project, path: Path, findings: Findings) -> Project:
         return project
     for name in edits.changed:
         findings.notice("What-ifs count as part of the plan as written", name)
+    # The writers put only dates and people into an owner's file, which would then contradict the what-ifs.
+    parts = [part._replace(alone=part.alone and replace(part.alone, exporter=None)) for part in project.subprojects]
+    if project.exporter or any(part.alone and part.alone.exporter for part in project.subprojects):
+        findings.notice("With what-ifs, plan.xml is written afresh, without the notes and baselines of your own file")
     return replace(
         project,
+        exporter=None,
+        subprojects=tuple(parts),
         rows=tuple(edits.rows.values()),
         resources=tuple(edits.resources.values()),
         bookings=tuple(edits.bookings),

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import dgpjax
+from tests.planning.files import ms_project as ms
 
 TASKS = "id,task,duration,after,people\n1,Fit,4d,,Fitter\n2,Paint,2d,1,Painter\n3,Seal,1d,,Fitter\n"
 PEOPLE = "name,rate\nFitter,400\nPainter,200\n"
@@ -62,3 +63,15 @@ def test_a_bad_what_if_is_refused_with_its_place(tmp_path, edits, message):
 def test_version_1_still_opens(tmp_path):
     outcome = planned(tmp_path, STORED)
     assert (days(outcome), outcome.summary["planned"]["cost"]) == ([(1, 2), (5, 8), (9, 9)], 800)
+
+
+@pytest.mark.parametrize("is_portfolio", [False, True])
+def test_the_file_that_comes_back_has_the_what_ifs(tmp_path, is_portfolio):
+    (tmp_path / "shed.xml").write_text(ms.document([ms.task(1, 8), ms.task(2, 8, ms.link(1))]))
+    (tmp_path / "barn.xml").write_text(ms.document([ms.task(1, 16)]))
+    edits = {"version": 1, "tasks": {"shed/1" if is_portfolio else "1": {"duration": 3}}}
+    (tmp_path / "edits.json").write_text(json.dumps(edits))
+    files = [tmp_path / "shed.xml", tmp_path / "barn.xml"][: 1 + is_portfolio]
+    dgpjax.plan(files, edits=tmp_path / "edits.json", out=tmp_path / "plan")
+    again = dgpjax.plan(tmp_path / "plan" / ("plan-shed.xml" if is_portfolio else "plan.xml"))
+    assert days(again) == [(4, 6), (7, 7)]
