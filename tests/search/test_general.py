@@ -33,7 +33,7 @@ def test_a_search_improves_on_its_start(method):
 
 @pytest.mark.slow
 def test_hybrid_gives_the_same_run_in_either_layout():
-    problem = replace(MIXED[0], tasks=[replace(task, after=()) for task in MIXED[0].tasks], overhead=5)
+    problem = replace(MIXED[1], tasks=[replace(task, after=()) for task in MIXED[1].tasks], overhead=5)
     solver = solver_for(Settings(method="hybrid", generations=2))
     wide, narrow = (search([problem], solver, Execution(layout=layout)).best for layout in ("wide", "narrow"))
     assert wide == narrow and np.array_equal(wide.history, narrow.history, equal_nan=True)

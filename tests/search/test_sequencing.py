@@ -39,6 +39,15 @@ def job_shop(seed, makespan=80, machines=6, jobs=8):
     return Problem(tasks, [Resource(f"M{machine}") for machine in range(machines)], overhead=1, name=f"shop{seed}")
 
 
+def uneven_shop(seed):
+    """With random durations there is idle time, so no search stops at its bound."""
+    draw, shop = random.Random(seed), job_shop(seed)
+    tasks = [
+        replace(task, duration={name: draw.randint(20, 200) for name in sorted(task.duration)}) for task in shop.tasks
+    ]
+    return replace(shop, tasks=tasks)
+
+
 def office(seed):
     """Teams of people with bookings and rates, tasks that pause, and links of every type."""
     draw, names = random.Random(seed), "ABCDE"
@@ -138,7 +147,7 @@ def test_a_run_is_the_same_in_any_batch_and_in_either_layout():
 
 
 def test_a_resumed_run_equals_one_that_had_its_budget_from_the_start(tmp_path):
-    problem, options = job_shop(3, makespan=900), {"method": "hybrid", "checkpoint_dir": tmp_path}
+    problem, options = uneven_shop(3), {"method": "hybrid", "checkpoint_dir": tmp_path}
     solve(problem, generations=1, **options)
     assert (
         solve(problem, generations=2, resume=True, **options).runs
@@ -148,7 +157,7 @@ def test_a_resumed_run_equals_one_that_had_its_budget_from_the_start(tmp_path):
 
 @pytest.mark.slow
 def test_it_goes_on_from_a_checkpoint_of_another_search(tmp_path, monkeypatch):
-    problem, options = job_shop(3, makespan=900), {"method": "hybrid", "checkpoint_dir": tmp_path}
+    problem, options = uneven_shop(3), {"method": "hybrid", "checkpoint_dir": tmp_path}
     with monkeypatch.context() as patched:
         patched.setattr(hybrid, "search_for", hybrid.general_search_for)
         stored = solve(problem, generations=1, **options).best
