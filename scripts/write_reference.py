@@ -59,7 +59,7 @@ def _members(kind: type) -> Iterator[tuple[str, str]]:
     """Fields, properties and methods, where they have a docstring."""
     source = inspect.getsource(kind)
     fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
-    for name in fields or getattr(kind, "_fields", ()):
+    for name in fields or getattr(kind, "_fields", []):
         if found := re.search(rf'\n    {name}: [^\n]*\n    """(.*?)"""', source, re.DOTALL):
             yield name, f"- `{name}`: {' '.join(found[1].split())}"
     for name, member in vars(kind).items():

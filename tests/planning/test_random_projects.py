@@ -13,6 +13,7 @@ from tests.planning.audit.random_projects import FORMATS, random_flags, random_s
 
 GENERATIONS = 4
 SEEDS = range(int(os.environ.get("RANDOM_PROJECTS", 90)))
+ONCE_MISSED = [seed for seed in (1116, 1352) if seed not in SEEDS]
 
 
 def planned(path, content, **flags):
@@ -33,7 +34,10 @@ def random_plan(folder, seed):
     sketch = random_sketch(chance, tiny)
     if source := chance.choice([None, sketch.unlimited(), sketch]):
         sketch = dated(sketch, planned(path, write(source))._plan.planned)
-    return planned(path, write(sketch), **random_flags(chance, folder, tiny)), tiny
+    flags = random_flags(chance, folder, tiny)
+    if source and min(task.dates[0] for task in sketch.tasks).date().isoformat() > flags.get("deadline", "9"):
+        del flags["deadline"]  # one before the first day is refused
+    return planned(path, write(sketch), **flags), tiny
 
 
 def missed(project, timetable):
@@ -62,7 +66,9 @@ def places(timetable):
     return {name: (slot.start.date(), slot.last_day, set(slot.people)) for name, slot in slots if slot.stretches}
 
 
-@pytest.mark.parametrize("seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 6)) for seed in SEEDS])
+@pytest.mark.parametrize(
+    "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 6)) for seed in (*SEEDS, *ONCE_MISSED)]
+)
 def test_a_plan_passes_the_audit_and_none_is_better(tmp_path, seed):
     outcome, tiny = random_plan(tmp_path, seed)
     plan = outcome._plan
@@ -77,7 +83,7 @@ def test_a_plan_passes_the_audit_and_none_is_better(tmp_path, seed):
             assert not found.breaches and merit(option.timetable) >= merit(plan.planned)
     if tiny and (plan.searched or plan.changes or not plan.as_written):  # a file with no clash keeps its own dates
         to_beat = merit(plan.planned) if not found.breaches else (10**9, plan.planned.finish)
-        better = better_plan(plan.project, plan.planned, to_beat)
+        better = better_plan(plan.project, plan.planned, to_beat, plan.as_written)
         assert better is None, (merit(better), to_beat, places(better), places(plan.planned))
 
 

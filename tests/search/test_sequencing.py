@@ -157,13 +157,22 @@ def test_a_resumed_run_equals_one_that_had_its_budget_from_the_start(tmp_path):
 
 @pytest.mark.slow
 def test_it_goes_on_from_a_checkpoint_of_another_search(tmp_path, monkeypatch):
-    problem, options = uneven_shop(3), {"method": "hybrid", "checkpoint_dir": tmp_path}
+    problem, options, step = uneven_shop(3), {"method": "hybrid", "generations": 6}, Annealing.step
+
+    def failing(self, job, most):
+        if job.generation >= 4:
+            raise RuntimeError("the power is cut")
+        return step(self, job, most)
+
     with monkeypatch.context() as patched:
         patched.setattr(hybrid, "search_for", hybrid.general_search_for)
-        stored = solve(problem, generations=1, **options).best
-    assert solve(problem, generations=1, resume=True, **options).best == stored
-    resumed = solve(problem, generations=9, resume=True, **options).best
-    assert resumed.cost < stored.cost and np.array_equal(resumed.history[:2], stored.history, equal_nan=True)
+        unbroken = solve(problem, **options).best
+        patched.setattr(Annealing, "step", failing)
+        with pytest.raises(RuntimeError, match="power"):
+            solve(problem, checkpoint_dir=tmp_path, checkpoint_every=1, **options)
+    resumed = solve(problem, checkpoint_dir=tmp_path, resume=True, **options).best
+    assert len(resumed.history) == 7 and resumed.cost < unbroken.history[1, 0]
+    assert np.array_equal(resumed.history[:2], unbroken.history[:2], equal_nan=True)
 
 
 @pytest.mark.slow

@@ -101,7 +101,7 @@ class _Dates:
 
     def waiting(self, task: PlannedTask) -> Iterator[Breach]:
         """What a task that is still to do fails to wait for."""
-        row, starts, finishes = task.row, [], []
+        row, starts, finishes = task.row, list[int](), list[int]()
         for _, link in self._links(task):
             if (allowed := self._allows(row, link)) is None or (row.progress and not self._is_retained(task, link)):
                 continue

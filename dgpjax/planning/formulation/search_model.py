@@ -78,10 +78,11 @@ class SearchModel:
         cost = Fraction(str(mode.cost)) if mode else Fraction(0)
         if task.penalty:
             cost += Fraction(str(task.penalty.rate)) * max(0, placement.finish - task.penalty.after)
-        key = sum(end - start for start, end in placement.stretches), cost, *uses.items()
+        length = sum(end - start for start, end in placement.stretches)
+        key = length, cost, *uses.items()
         if key not in self._teams:
             members = [Assignment(name, Fraction(str(amount))) for name, amount in uses.items()]
-            team = team_of(activity.row, members, key[0] * self.axis.unit, self._network.clocks)
+            team = team_of(activity.row, members, length * self.axis.unit, self._network.clocks)
             self._teams[key] = replace(team, extra=cost)
         return self._teams[key]
 

@@ -195,6 +195,8 @@ class _Tree:
     @cached_property
     def _step(self) -> timedelta:
         """The longest time that divides all lengths and lags, but no less than an hour."""
+        if any(activity.row.elapsed for activity in self._activities):
+            return HOUR  # Elapsed time runs through breaks, so its steps would pass over the end of a shift.
         teams = (team for activity in self._activities for team in activity.teams)
         lengths = [edge for team in teams for demand in team.demands for window in demand.windows for edge in window]
         lengths += [self._network.project.day, *(edge.lag for a in self._activities for edge in a.edges)]

@@ -38,7 +38,7 @@ def merit(plan):
     return round(plan.cost, 2), max(slot.finish if slot.stretches else time.finish_after(slot.finish) for slot in slots)
 
 
-def better_plan(project, plan, to_beat):
+def better_plan(project, plan, to_beat, written=None):
     """One that breaks nothing and whose merit is less than `to_beat`, or None. Recorded work is taken from `plan`."""
     hours = WorkingHours(project)
     last_day = max(plan.finish, datetime(2027, 1, 29)).toordinal()
@@ -51,14 +51,14 @@ def better_plan(project, plan, to_beat):
     usual = hours.of_calendar(None)
     finishes = {choice.finish for own in choices for choice in own}
     overhead = {end: project.overhead * usual.between(first, end) / minutes(project.day) for end in finishes}
-    chosen = {}
+    links, chosen = {row.id: _binding(row, written, hours) for row in project.tasks}, {}
 
     def extend(number, cost, finish, held):
         if number == len(choices):
             found = Timetable(project, {task: choice.slot for task, choice in chosen.items()})
             return found if merit(found) < to_beat and not audit(project, found).breaches else None
         row, rest = project.tasks[number], sum(cheapest[number + 1 :])
-        floors = [_allowed(link, chosen[link.task], row, hours) for link in (() if row.progress else row.links)]
+        floors = [_allowed(link, chosen[link.task], row, hours) for link in links[row.id]]
         for choice in choices[number]:
             end = max(finish, choice.finish)
             if (round(cost + choice.cost + rest + overhead[end], 2), when(end)) >= to_beat:
@@ -73,6 +73,18 @@ def better_plan(project, plan, to_beat):
         return None
 
     return extend(0, 0, 0, Counter())
+
+
+def _binding(row, written, hours):
+    """What remains of a started task keeps the finish-start links that it keeps as written."""
+    if not row.progress:
+        return row.links
+    if written is None or row.is_finished:
+        return ()
+    resumes = min(minute(stretch.start) for stretch in written.slots[row.id].stretches if not stretch.done)
+    slots = {link: written.slots[link.task] for link in row.links if link.type == "FS"}
+    before = {link: Choice(slot, minute(slot.start), minute(slot.finish), None, 0) for link, slot in slots.items()}
+    return [link for link in before if _allowed(link, before[link], row, hours)[1] <= resumes]
 
 
 def _room(project, name, hour):
