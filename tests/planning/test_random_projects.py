@@ -74,7 +74,9 @@ def test_a_plan_passes_the_audit_and_none_is_better(tmp_path, seed):
     plan = outcome._plan
     found = audit(plan.project, plan.planned)
     assert found.accepted, found.breaches
-    assert outcome.in_time == (not found.breaches), found.breaches
+    # Only the planner knows where a task that stays would be without levelling.
+    is_delayed = any(miss.task and plan.project.row[miss.task].stays for miss in plan.misses)
+    assert outcome.in_time == (not found.breaches and not is_delayed), (found.breaches, plan.misses)
     assert_no_worse_than_written(plan)
     for option in plan.curve:
         theirs = audit(replace(plan.project, deadline=None), option.timetable)
