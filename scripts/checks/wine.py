@@ -165,17 +165,17 @@ def classic(windows: Windows) -> None:
 
 def plan_with_a_search(windows: Windows) -> None:
     windows.dgpjax("example", "demo")
-    on_both(windows, "plan", "demo", "--generations", 1, out="searched", file="schedule.csv")
+    on_both(windows, "plan", "demo", "--start", "2027-01-04", "--generations", 1, out="searched", file="schedule.csv")
 
 
 def plan_with_the_workbook_open(windows: Windows) -> None:
     plan = "plan", SAMPLE
     on_both(windows, *plan, out="plan", file="schedule.csv")
-    before = {path: path.read_bytes() for path in Path("plan").iterdir()}
+    before = {path: path.read_bytes() for path in Path("plan").rglob("*.*")}
     with windows.holding("plan/schedule.xlsx"):
         errors = windows.dgpjax(*plan, "--out", "plan", "--deadline", "2030-01-01", status=2)[1]
     expect("schedule.xlsx" in errors and "close" in errors, errors)
-    expect(before == {path: path.read_bytes() for path in Path("plan").iterdir()}, "the folder has changed")
+    expect(before == {path: path.read_bytes() for path in Path("plan").rglob("*.*")}, "the folder has changed")
 
 
 def app(windows: Windows) -> None:
