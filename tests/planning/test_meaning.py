@@ -227,3 +227,12 @@ def test_another_plan_can_be_replayed_or_be_the_start():
     assert days(Planner(project).replayed(other.planned)) == days(other) == {"a": (3, 3), "b": (1, 2)}
     best = plan_project(crowded(), NO_JAX).planned
     assert plan_project(crowded(), Budget(1e-6, 0), start_from=best).planned.finish <= best.finish
+
+
+def test_a_fixed_start_in_someones_leave_is_missed_and_goes_to_whoever_is_there():
+    rows = [task("visit", 1, "Fitter", constraints=(Constraint("MSO", at(3)),))]
+    crew, away = [person("Fitter", 10), person("Joiner", 20)], (Booking("Fitter", at(3).date(), at(4).date()),)
+    kept = planned(rows, crew, bookings=away)
+    assert [breach.kind for breach in kept.breaches] == ["constraint"] and [m.what for m in kept.misses] == ["MSO"]
+    traded = planned(rows, crew, bookings=away, reassign=True)
+    assert (people(traded)["visit"], days(traded)["visit"], traded.breaches) == (("Joiner",), (3, 3), ())

@@ -226,4 +226,6 @@ def _is_before(task: PlannedTask, moment: int, on_finish: bool) -> bool:
 
 
 def _is_after(task: PlannedTask, moment: int, on_finish: bool) -> bool:
-    return task.works_between(moment, task.finish if on_finish else task.start)
+    """A task is also late if it lets one of its own working days pass because its people are away."""
+    planned = task.finish if on_finish else task.start
+    return task.works_between(moment, planned) or task.own_hours.works_between(moment, planned - planned % DAY)

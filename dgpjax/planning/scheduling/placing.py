@@ -8,7 +8,7 @@ from typing import NamedTuple
 from dgpjax.planning.outcome.plan import Reason
 from dgpjax.planning.outcome.timetable import ratio
 from dgpjax.planning.project.rows import Row
-from dgpjax.planning.project.work_time import MINUTE, NO_TIME, WorkTime
+from dgpjax.planning.project.work_time import MINUTE, NO_TIME, WorkTime, morning
 from dgpjax.planning.scheduling.activities import Activity, Done, Limit
 from dgpjax.planning.scheduling.clocks import Clocks, Piece
 from dgpjax.planning.scheduling.prices import mean_rate, price, rates_of
@@ -77,11 +77,16 @@ def ready_at(activity: Activity, team: Team, layout: Layout) -> datetime:
 
 
 def minutes_late(activity: Activity, placed: Placed, limit: Limit) -> int:
+    """The task's own days count too, or a team that is away would hide how late it is."""
     moment = placed.finish if limit.on_finish else placed.start
     if moment <= limit.moment:
         return 0
     clocks: list[WorkTime] = [demand.clock for demand in placed.team.demands] or [activity.clock]
-    return max(clock.between(limit.moment, moment) // MINUTE for clock in clocks)
+    theirs = max(clock.between(limit.moment, moment) // MINUTE for clock in clocks)
+    # A team whose shift opens later on the day itself is in time.
+    if theirs or activity.clock.between(limit.moment, morning(moment.date())) >= MINUTE:
+        return max(theirs, activity.clock.between(limit.moment, moment) // MINUTE)
+    return 0
 
 
 def wages_of(row: Row, done: Done | None, placed: Placed | None, clocks: Clocks) -> Sequence[Fraction]:

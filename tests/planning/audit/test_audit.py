@@ -131,6 +131,11 @@ FORCED = {
         {"Paint": {"project": "B"}, "subprojects": (Subproject("B", deadline=date(2027, 3, 4)),)},
     ),
     "the latest start": ("constraint", [], {"Seal": fixed("SNLT", 2)}),
+    "a fixed start that falls in leave": (
+        "constraint",
+        [slot("Seal", (4, 4), Fitter=400)],
+        {"Seal": fixed("MSO", 3), "bookings": leave("Fitter", 3)},
+    ),
     "a fixed finish": ("constraint", [], {"Seal": fixed("MFO", 2, 17)}),
     "a mandatory date": ("link", [], {"Seal": after("Paint") | fixed("MSO", 3) | {"mandatory": True}}),
     "a task that stays": ("stays", [], {"Seal": {"stays": True, "start": at(1)}}),
