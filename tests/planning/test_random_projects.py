@@ -13,7 +13,7 @@ from tests.planning.audit.random_projects import FORMATS, random_flags, random_s
 
 GENERATIONS = 4
 SEEDS = range(int(os.environ.get("RANDOM_PROJECTS", 90)))
-ONCE_MISSED = [seed for seed in (549, 1116, 1352) if seed not in SEEDS]
+ONCE_MISSED = [seed for seed in (549, 1116, 1352, 2754) if seed not in SEEDS]
 
 
 def planned(path, content, **flags):

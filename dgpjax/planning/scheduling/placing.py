@@ -54,7 +54,7 @@ def lay(team: Team, ready: datetime, clocks: Clocks) -> Placed:
 
 
 def start_for(team: Team, finish: datetime) -> datetime:
-    """The first start from which no working time is left between the task's finish and `finish`."""
+    """The last start from which all of the team are done by `finish`."""
     return min((s.clock.start_after(finish, -s.windows[-1][1]) for s in team.demands), default=finish)
 
 
@@ -62,14 +62,27 @@ def finish_for(team: Team, start: datetime) -> datetime:
     return max((demand.clock.finish_after(start, demand.windows[-1][1]) for demand in team.demands), default=start)
 
 
+def start_to_last_until(team: Team, finish: datetime) -> datetime:
+    """The first start from which none of the team has working time left between the task's finish and `finish`.
+
+    That is later than `start_for` where one of them is away just before `finish`, and the others are not.
+    """
+    starts = sorted({demand.clock.start_after(finish, -demand.windows[-1][1]) for demand in team.demands})
+    for start in starts[:-1]:
+        end = finish_for(team, start)
+        if all(demand.clock.between(end, finish) < MINUTE for demand in team.demands):
+            return start
+    return starts[-1] if starts else finish
+
+
 def earliest(activity: Activity, team: Team, layout: Layout) -> Iterator[tuple[datetime, Reason]]:
     """The start that each link and date allows."""
     for edge in activity.edges:
         before = layout[edge.before]
         moment = edge.allows(before.start, before.finish)
-        yield start_for(team, moment) if edge.to_finish else moment, edge.reason
+        yield start_to_last_until(team, moment) if edge.to_finish else moment, edge.reason
     for moment, on_finish, reason in activity.bounds:
-        yield start_for(team, moment) if on_finish else moment, reason
+        yield start_to_last_until(team, moment) if on_finish else moment, reason
 
 
 def ready_at(activity: Activity, team: Team, layout: Layout) -> datetime:
