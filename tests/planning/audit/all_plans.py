@@ -99,7 +99,10 @@ def _allowed(link, before, row, hours):
     if before.slot.stretches and before.slot.stretches[0].done and link.type[0] == "S":
         moment = minute(before.slot.start)
     clock = hours.always if link.elapsed else hours.of_calendar(link.calendar or row.calendar)
-    return link.type[1] == "F", clock.after(moment, minutes(link.lag)) if link.lag else moment
+    if link.lag:  # A lag from a start ends as a shift opens, and one from a finish as a shift closes.
+        opens = int(link.type[0] == "S")
+        moment = clock.after(moment, minutes(link.lag) + opens) - opens
+    return link.type[1] == "F", moment
 
 
 def _choices(project, row, planned, hours, days):
