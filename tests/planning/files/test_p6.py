@@ -1,5 +1,4 @@
 import re
-from dataclasses import replace
 from datetime import date, datetime, timedelta
 from fractions import Fraction
 
@@ -7,17 +6,15 @@ import pytest
 
 from dgpjax.model.errors import InputError
 from dgpjax.planning.planner import Planner
+from tests.planning.files.p6_sample import STORED, dates
+from tests.planning.files.p6_sample import xer as xer
 from tests.planning.files.samples import changed, days, in_java, read
 from tests.planning.plans import levelled
 
-STORED = {"A10": "04-06", "A20": "07-14", "A30": "15-16", "A40": "18-21", "A50": "20-21", "A60": "21-21"}
 COST = 7770
 PROJECT = "%R;1;SHED;1;2027-01-04 08:00;2027-01-11 08:00;Y\n"
 WALLS = "%R;4;103;1;20;64;2;2;0;0;0.00;2592.00\n"
 HOUR = timedelta(hours=1)
-WHOLE_DAY = "<Start>00:00:00</Start><Finish>23:59:00</Finish>"
-
-
 FACADE = "2027-01-20 08:00;2027-01-21 17:00;CS_MSOA;2027-01-20 08:00"
 MASONS_LIMIT = "%R;1;20;2;40.50;2026-01-01 00:00\n"
 
@@ -25,16 +22,6 @@ MASONS_LIMIT = "%R;1;20;2;40.50;2026-01-01 00:00\n"
 def column(after, name, *values):
     """Changes that add a last column to a table. `values` are pairs of the end of a row and its new cell."""
     return (f"{after}\n", f"{after};{name}\n"), *((f"{end}\n", f"{end};{value}\n") for end, value in values)
-
-
-@pytest.fixture
-def xer(tmp_path):
-    return lambda *changes, **options: read(tmp_path / "shed.xer", changed("sample.xer", *changes), **options)
-
-
-def dates(project):
-    found = days(Planner(project).as_written)
-    return {task.id: found[task.id] for task in project.tasks}
 
 
 def test_the_sample_is_worked_out_as_stored(xer):
@@ -386,68 +373,3 @@ def test_mpxj_reads_the_same_activities_links_and_hours(xer, tmp_path):
         ]
         for row in project.tasks
     }
-
-
-def meaning(project):
-    rows, resources = ([replace(each, place="") for each in group] for group in (project.rows, project.resources))
-    return project.name, project.currency, project.start, project.stored_cost, rows, resources
-
-
-@pytest.mark.parametrize(
-    ("in_xer", "in_xml"),
-    [
-        ([], []),
-        ([], [("<Finish>11:59", "<Finish>12:00"), ("T08:00:00<", "T08:00:00.000+01:00<"), ("Monday", "2")]),
-        ([], [('T00:00:00</Date><WorkTime xsi:nil="true"/>', f"T00:00:00</Date><WorkTime>{WHOLE_DAY}</WorkTime>")]),
-        (
-            [("Y;N;rcal_Predecessor", "N;Y;rcal_24Hour")],
-            [("Retained Logic", "Progress Override"), ("Predecessor Activity", "24 Hour")],
-        ),
-        ([("CS_MSOA", "CS_MANDSTART")], [("Start On or After", "Mandatory Start")]),
-        ([("CS_MSOA", "CS_ALAP")], [("Start On or After", "As Late As Possible")]),
-        ([("TT_FinMile", "TT_LOE")], [("Finish Milestone", "Level of Effort")]),
-        ([("%R;1;20;2;", "%R;1;20;1;")], [("<MaxUnitsPerTime>2", "<MaxUnitsPerTime>1")]),
-    ],
-)
-def test_p6_xml_means_what_the_xer_means(xer, tmp_path, in_xer, in_xml):
-    assert meaning(read(tmp_path / "shed.xml", changed("sample.pmxml", *in_xml))) == meaning(xer(*in_xer))
-
-
-def test_baselines_and_external_projects_in_p6_xml_are_left_out(tmp_path):
-    activity = "<Activity><ObjectId>900</ObjectId><Id>X</Id><PlannedDuration>8</PlannedDuration></Activity>"
-    others = (
-        f'<Project external="true"><ObjectId>2</ObjectId><Id>YARD</Id>{activity}</Project>'
-        f"<BaselineProject><ObjectId>3</ObjectId><Id>B1</Id>{activity}</BaselineProject></APIBusinessObjects>"
-    )
-    project = read(tmp_path / "shed.xml", changed("sample.pmxml", ("</APIBusinessObjects>", others)))
-    assert dates(project) == STORED
-    assert any("YARD and B1" in notice for notice in project.notices)
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        (("Start to Start", "Soon"), r"line \d+: Type is 'Soon'; it must be Finish to Start"),
-        (("<RemainingDuration>24", "<RemainingDuration>three days"), "RemainingDuration is 'three days'"),
-        (("<Start>08:00:00", "<Start>early"), "the calendar 'Five days' is damaged"),
-        (("</APIBusinessObjects>", ""), "cut off"),
-        (("<APIBusinessObjects", "<!DOCTYPE a><APIBusinessObjects"), "DOCTYPE"),
-    ],
-)
-def test_faults_in_p6_xml_are_named_in_its_own_words(tmp_path, change, message):
-    with pytest.raises(InputError, match=rf"shed\.xml.*{message}"):
-        read(tmp_path / "shed.xml", changed("sample.pmxml", change))
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("file", ["p6/04.xer", "p6/06.xer"])
-def test_a_real_schedule_has_the_same_dates_as_p6_xml(shared, tmp_path, file):
-    code = """
-        project = java("org.mpxj.primavera.PrimaveraXERFileReader")().read(sys.argv[1])
-        java("org.mpxj.primavera.PrimaveraPMFileWriter")().write(project, sys.argv[2])
-        result = None
-    """
-    in_java(code, source := shared / "projects" / file, tmp_path / "p6.xml")
-    ours, theirs = (read(tmp_path / f"copy{path.suffix}", path.read_bytes()) for path in (source, tmp_path / "p6.xml"))
-    assert dates(theirs) == dates(ours)
-    assert theirs.stored_cost == pytest.approx(ours.stored_cost)
