@@ -37,8 +37,7 @@ def with_hires_among_people(path: Path, plan: Plan, budget: Budget) -> Plan:
             sheet.writerow(["name", "max_units"])
             for name in {**plan.staffing.crews, **plan.planned.hires}:
                 person = plan.project.resource[name].with_hires(plan.planned.hires.get(name, 0))
-                most = max([person.capacity, *(step.value for step in person.later_capacities)])
-                sheet.writerow([name, f"{float(100 * most):.2f}%"])
+                sheet.writerow([name, f"{float(100 * person.largest_capacity):.2f}%"])
         return Request(path, Options(people=people), budget).plan()
 
 

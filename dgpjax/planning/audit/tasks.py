@@ -149,10 +149,8 @@ def _fault_in_dates(task: PlannedTask) -> str | None:
     if any(duty.window[1] == task.duration and duty.member.resource in task.working for duty in task.duties):
         return None
     given = sum(task.own_hours.between(*span) for span in task.to_do)
-    too_long = not task.working and given > task.remaining + _ROUNDING
-    if too_long or task.own_hours.between(task.resumes, task.finish) < task.remaining - _ROUNDING:
-        return f"gets {_in_hours(given)}, but takes {_in_hours(task.remaining)}"
-    if not task.working and given < task.remaining - _ROUNDING:
+    is_too_short = task.own_hours.between(task.resumes, task.finish) < task.remaining - _ROUNDING
+    if is_too_short or (not task.working and abs(given - task.remaining) > _ROUNDING):
         return f"gets {_in_hours(given)}, but takes {_in_hours(task.remaining)}"
     return None
 

@@ -55,6 +55,11 @@ class Resource:
     def rate_at(self, moment: datetime) -> Fraction:
         return next((rate for since, rate in reversed(self.later_rates) if since <= moment), self.rate)
 
+    @property
+    def largest_capacity(self) -> Fraction:
+        """The most units that it has at any time."""
+        return max([self.capacity, *(step.value for step in self.later_capacities)])
+
     def with_hires(self, count: int) -> "Resource":
         """With that many more units wherever it has any."""
         steps = tuple(Step(since, value and value + count) for since, value in self.later_capacities)

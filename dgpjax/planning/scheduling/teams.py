@@ -121,7 +121,7 @@ def most_of(person: Resource) -> int:
     """The largest capacity that someone ever has, in hundredths."""
     if not person.has_limit:
         return UNLIMITED
-    most = max([person.capacity, *(step.value for step in person.later_capacities)])
+    most = person.largest_capacity
     return amount_of(most) if most > 0 else WHOLE
 
 

@@ -95,7 +95,7 @@ class _Hiring:
         steps = [self._as_hired(step) for step in self._steps(found)]
         best = min([best, *steps], key=self._rank)
         crews = {
-            name: CrewSize(math.ceil(_most(best.project.resource[name])), self._written_peaks[name])
+            name: CrewSize(math.ceil(best.project.resource[name].largest_capacity), self._written_peaks[name])
             for name in self._crews
         }
         return replace(best, staffing=Staffing(self._target, self._curve(steps, best), crews, self._obstacle(best)))
@@ -124,7 +124,8 @@ class _Hiring:
         added = Counter(found.planned.hires)
         sizes = {
             name: _sized(
-                self._project.resource[name], math.ceil(_most(found.project.resource[name])) + added.pop(name, 0)
+                self._project.resource[name],
+                math.ceil(found.project.resource[name].largest_capacity) + added.pop(name, 0),
             )
             for name in self._crews
         }
@@ -143,7 +144,7 @@ class _Hiring:
             (time, name)
             for name, count in hired.items()
             if name not in self._crews
-            for time in _times_needed(loads[name], _most(project.resource[name]), count)
+            for time in _times_needed(loads[name], project.resource[name].largest_capacity, count)
         ]
         names = [name for _, name in sorted(busy, reverse=True)]
         counts = {round(len(names) * step / (_MOST_STEPS + 1)) for step in range(1, _MOST_STEPS + 1)} - {0, len(names)}
@@ -231,7 +232,7 @@ def _with_dates_to_keep(plain: Plan, budget: Budget) -> Project:
 def _asks_too_much(project: Project) -> bool:
     """Whether a single task needs more of someone than there is."""
     members = (member for row in project.tasks if not row.is_finished for member in row.team)
-    most = {person.name: _most(person) for person in project.people if _can_hire(person)}
+    most = {person.name: person.largest_capacity for person in project.people if _can_hire(person)}
     return any(member.units > most.get(member.resource, member.units) for member in members)
 
 
@@ -255,10 +256,6 @@ def _finish_of(timetable: Timetable, name: str) -> date:
 
 def _option(timetable: Timetable) -> StaffingOption:
     return StaffingOption(dict(timetable.hires), timetable.last_day, timetable.cost)
-
-
-def _most(person: Resource) -> Fraction:
-    return max([person.capacity, *(step.value for step in person.later_capacities)])
 
 
 def _sized(crew: Resource, size: int) -> Resource:

@@ -142,8 +142,7 @@ class Staff:
             return
         for position, part in enumerate(entry.team):
             if part.resource in entry.workers and (person := self._described.get(part.resource.casefold())):
-                most = max([person.capacity, *(step.value for step in person.later_capacities)])
-                entry.team[position] = part._replace(units=min(part.units, most))
+                entry.team[position] = part._replace(units=min(part.units, person.largest_capacity))
 
     def _group(self, member: Member) -> str | None:
         return None if member.name.casefold() in self._listed else GROUPS.get(words.key(member.name) or "none")
